@@ -1,0 +1,80 @@
+//! What the loop knows about the formulas of one height, or of one interpreter.
+
+use crate::automata::{BitSet, Interner, Nfa};
+use crate::budget::{Budget, Limited};
+use crate::inductive::{Escapes, Reading, Transfer, words};
+use crate::invariant::{Column, Family, Invariant, Mask};
+use crate::model::System;
+
+/// The number of the column with no letters.
+pub(super) const BLANK: usize = 0;
+
+pub(super) struct Level {
+    pub reading: Reading,
+    pub escapes: Escapes,
+    letters: usize,
+    pub columns: Interner<Column>,
+    /// For each column, the clauses that each letter satisfies.
+    pub masks: Vec<Vec<Mask>>,
+    effects: Vec<BitSet>,
+    transfers: Vec<Transfer>,
+}
+
+/// A family whose labels are the numbers of a level's columns. All its words are inductive.
+#[derive(Clone)]
+pub(super) struct Candidate {
+    pub level: usize,
+    pub nfa: Nfa<usize>,
+}
+
+impl Level {
+    pub fn new(system: &System, reading: Reading, budget: &Budget) -> Limited<Level> {
+        let mut level = Level {
+            escapes: Escapes::new(&system.steps, &reading, budget)?,
+            reading,
+            letters: system.letters,
+            columns: Interner::new(),
+            masks: Vec::new(),
+            effects: Vec::new(),
+            transfers: Vec::new(),
+        };
+        level.number(Column::blank(level.reading.height()), budget)?;
+        Ok(level)
+    }
+
+    pub fn number(&mut self, column: Column, budget: &Budget) -> Limited<usize> {
+        if let Some(number) = self.columns.find(&column) {
+            return Ok(number);
+        }
+        let masks = column.masks(self.letters);
+        let effect = self.escapes.effect(&masks, budget)?;
+        self.transfers.push(Transfer::new(&self.escapes.nfa, &effect, budget)?);
+        self.effects.push(effect);
+        self.masks.push(masks);
+        Ok(self.columns.intern(column))
+    }
+
+    pub fn is_inductive(&self, nfa: &Nfa<usize>, budget: &Budget) -> Limited<bool> {
+        budget.spend(10 * nfa.len())?;
+        self.escapes.is_inductive(nfa, &self.transfers, budget)
+    }
+
+    /// All inductive words over some of the columns.
+    pub fn closure(&self, columns: &BitSet, budget: &Budget) -> Limited<Nfa<usize>> {
+        let columns: Vec<usize> = columns.iter().collect();
+        let effects: Vec<BitSet> = columns.iter().map(|&n| self.effects[n].clone()).collect();
+        let parts = words::parts(&self.escapes, &effects, 1, budget)?;
+        let dfa = words::intersection(parts, columns.len(), budget)?;
+        Ok(dfa.to_nfa().map(|&symbol| columns[symbol]))
+    }
+
+    /// A family in the model's own letters.
+    pub fn invariant(&self, nfa: &Nfa<usize>, system: &System) -> Invariant {
+        let rows = |&n: &usize| self.columns[n].0.iter().map(|row| system.model_letters(row));
+        let family: Family = nfa.map(|number| Column(rows(number).collect()));
+        match &self.reading {
+            Reading::Clauses(_) => Invariant::Clauses(family),
+            Reading::Hits(interpreter) => Invariant::Hits(family, interpreter.clone()),
+        }
+    }
+}

@@ -1,0 +1,197 @@
+//! The CEGAR loop: find a pair that nothing separates yet, ask the SAT solver for a formula that
+//! does, and generalize it to all lengths.
+//!
+//! There are two ways to generalize. *Pumping* gives families that are easy to read, and may go on
+//! for ever. The *closure* takes every inductive word over the columns seen so far; each of its
+//! rounds adds a column, so it ends. The two take turns on growing amounts of work.
+
+mod level;
+mod pairs;
+mod pump;
+mod query;
+mod simplify;
+mod solver;
+
+use crate::automata::BitSet;
+use crate::budget::{Budget, Limited, Phase};
+use crate::inductive::Reading;
+use crate::invariant::{Invariant, Pair};
+use crate::model::System;
+use level::{BLANK, Candidate, Level};
+use pairs::Union;
+use simplify::{Simplifier, is_small, weight};
+
+/// Rounds of pumping before the closure's first turn.
+const FIRST_TURN: usize = 10;
+/// The work of each attempt to make a proof smaller.
+const SIMPLIFICATION_WORK: u64 = 10_000_000;
+
+pub(crate) enum Answer {
+    Proved,
+    /// No formula separates this pair, and every shorter pair is separated.
+    Inseparable(Pair),
+}
+
+/// A search that can be resumed after its budget ran out, or with a greater bound.
+pub(crate) struct Cegar<'a> {
+    system: &'a System,
+    /// One for each number of clauses so far, or one for an interpreter.
+    levels: Vec<Level>,
+    pumped: Vec<Candidate>,
+    /// For each level, the columns of its closure, and the closure if it is up to date.
+    closures: Vec<(BitSet, Option<Candidate>)>,
+    /// The pairs asked about, each with the number of levels known not to separate it.
+    asked: Vec<(Pair, usize)>,
+    pumping_work: u64,
+    next_turn: usize,
+    is_proved_by_closure: bool,
+}
+
+impl<'a> Cegar<'a> {
+    pub fn new(system: &'a System) -> Self {
+        Cegar {
+            system,
+            levels: Vec::new(),
+            pumped: Vec::new(),
+            closures: Vec::new(),
+            asked: Vec::new(),
+            pumping_work: 0,
+            next_turn: FIRST_TURN,
+            is_proved_by_closure: false,
+        }
+    }
+
+    /// Decides whether the reading, with those of earlier calls, separates every pair. The bound
+    /// may grow by one from call to call.
+    pub fn run(&mut self, reading: &Reading, budget: &Budget) -> Limited<Answer> {
+        if self.levels.len() < reading.height() {
+            budget.enter(Phase::Setup);
+            self.levels.push(Level::new(self.system, reading.clone(), budget)?);
+            self.closures.push((BitSet::single(BLANK), None));
+        }
+        loop {
+            if self.pumped.len() >= self.next_turn {
+                if let Some(answer) =
+                    budget.attempt(2 * self.pumping_work, || self.close(budget))?
+                {
+                    return Ok(answer);
+                }
+                self.next_turn += self.next_turn / 2;
+            }
+            let before = budget.spent();
+            let answer = self.pump_once(budget)?;
+            self.pumping_work += budget.spent() - before;
+            if let Some(answer) = answer {
+                return Ok(answer);
+            }
+        }
+    }
+
+    /// The smallest proof that a fixed amount of work finds, once `run` has answered `Proved`.
+    pub fn proof(&mut self, budget: &Budget) -> Limited<Vec<Invariant>> {
+        let mut best = match self.is_proved_by_closure {
+            true => self.closures.iter().filter_map(|closure| closure.1.clone()).collect(),
+            false => self.pumped.clone(),
+        };
+        self.simplify(&mut best, self.is_proved_by_closure, budget)?;
+        if !is_small(&best) {
+            // The other way to generalize may do better.
+            let was_closure = self.is_proved_by_closure;
+            let other = budget.attempt(SIMPLIFICATION_WORK, || {
+                if was_closure {
+                    while self.pump_once(budget)?.is_none() {}
+                    return Ok(self.pumped.clone());
+                }
+                self.close(budget)?;
+                Ok(self.closures.iter().filter_map(|closure| closure.1.clone()).collect())
+            })?;
+            if let Some(mut other) = other {
+                self.simplify(&mut other, !was_closure, budget)?;
+                best = std::cmp::min_by_key(best, other, |proof| weight(proof));
+            }
+        }
+        best.sort_by_key(|family| family.level);
+        let invariant =
+            |family: &Candidate| self.levels[family.level].invariant(&family.nfa, self.system);
+        Ok(best.iter().map(invariant).collect())
+    }
+
+    fn simplify(
+        &self,
+        proof: &mut Vec<Candidate>,
+        is_closure: bool,
+        budget: &Budget,
+    ) -> Limited<()> {
+        budget.enter(Phase::Simplification);
+        let mut simplifier = Simplifier {
+            system: self.system,
+            levels: &self.levels,
+            pairs: &mut self.asked.iter().map(|asked| asked.0.clone()).collect(),
+            proof,
+            budget,
+        };
+        if is_closure {
+            budget.attempt(SIMPLIFICATION_WORK, || simplifier.cut())?;
+        }
+        budget.attempt(SIMPLIFICATION_WORK, || simplifier.simplify()).map(drop)
+    }
+
+    fn pump_once(&mut self, budget: &Budget) -> Limited<Option<Answer>> {
+        budget.enter(Phase::PairSearch);
+        let union = Union::new(&self.levels, &self.pumped);
+        let Some(pair) = union.shortest_unseparated(self.system, budget)? else {
+            return Ok(Some(Answer::Proved));
+        };
+        let Some((level, word)) = self.separate(&pair, budget)? else {
+            return Ok(Some(Answer::Inseparable(pair)));
+        };
+        budget.enter(Phase::Generalization);
+        let nfa = pump::pump(&word, &self.levels[level], budget)?;
+        self.pumped.push(Candidate { level, nfa });
+        Ok(None)
+    }
+
+    fn close(&mut self, budget: &Budget) -> Limited<Answer> {
+        loop {
+            budget.enter(Phase::Generalization);
+            for (level, (columns, closure)) in self.closures.iter_mut().enumerate() {
+                if closure.is_none() {
+                    let nfa = self.levels[level].closure(columns, budget)?;
+                    *closure = Some(Candidate { level, nfa });
+                }
+            }
+            budget.enter(Phase::PairSearch);
+            let union = Union::new(&self.levels, self.closures.iter().flat_map(|c| &c.1));
+            let Some(pair) = union.shortest_unseparated(self.system, budget)? else {
+                self.is_proved_by_closure = true;
+                return Ok(Answer::Proved);
+            };
+            let Some((level, word)) = self.separate(&pair, budget)? else {
+                return Ok(Answer::Inseparable(pair));
+            };
+            self.closures[level].0.extend(word);
+            self.closures[level].1 = None;
+        }
+    }
+
+    /// A powerword of the least height that separates the pair.
+    fn separate(&mut self, pair: &Pair, budget: &Budget) -> Limited<Option<(usize, Vec<usize>)>> {
+        let known = self.asked.iter().position(|asked| asked.0 == *pair);
+        let index = known.unwrap_or(self.asked.len());
+        self.asked.extend(known.is_none().then(|| (pair.clone(), 0)));
+        budget.report(|now| (now.length, now.round) = (pair.initial.len(), self.asked.len()));
+        budget.enter(Phase::Query);
+        let failed = &mut self.asked[index].1;
+        while let Some(level) = self.levels.get_mut(*failed) {
+            let letters = self.system.letters;
+            if let Some(word) =
+                query::separate(pair, letters, &level.reading, &level.escapes, budget)?
+            {
+                let numbers = word.into_iter().map(|column| level.number(column, budget));
+                return Ok(Some((*failed, numbers.collect::<Limited<_>>()?)));
+            }
+            *failed += 1;
+        }
+        Ok(None)
+    }
+}

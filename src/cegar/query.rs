@@ -1,0 +1,251 @@
+//! One SAT query: is there an inductive formula that holds for one word and not for another?
+//!
+//! There is an *atom* for each position, clause and letter, a variable for each position and event
+//! of [`Escapes`], and one for each position and state. Implications push the states forward, and
+//! no accepting one may be reached at the end. Edges share the variables of their events, and
+//! events share those of their letter sets.
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+use varisat::Lit;
+
+use super::solver::Solver;
+use crate::automata::{BitSet, Dfa, Letter, LetterSet, Nfa};
+use crate::budget::{Budget, Limited};
+use crate::inductive::{Escapes, Reading, Test};
+use crate::invariant::{Column, HIT, MISS, Pair};
+
+type Conjunction = SmallVec<[Lit; 8]>;
+
+/// An inductive powerword that separates the pair, and from which no atoms can be taken.
+pub(super) fn separate(
+    pair: &Pair,
+    letters: usize,
+    reading: &Reading,
+    escapes: &Escapes,
+    budget: &Budget,
+) -> Limited<Option<Vec<Column>>> {
+    let mut query = Query {
+        solver: Solver::new(budget),
+        length: pair.initial.len(),
+        height: reading.height(),
+        letters,
+    };
+    for _ in 0..query.atoms() {
+        budget.spend(20)?;
+        query.solver.fresh();
+    }
+    match reading {
+        Reading::Clauses(_) => query.require_clauses(pair)?,
+        Reading::Hits(interpreter) => {
+            query.require_hits(&interpreter.dfa, &pair.initial, true)?;
+            query.require_hits(&interpreter.dfa, &pair.unsafe_word, false)?;
+        }
+    }
+    query.require_inductive(escapes, budget)?;
+    let Some(values) = query.solver.solve(&[], query.atoms())? else {
+        return Ok(None);
+    };
+    let values = query.shrink(values)?;
+    let cell = |values: &[bool]| -> LetterSet { (0..letters).filter(|&a| values[a]).collect() };
+    let column = |values: &[bool]| Column(values.chunks(letters).map(cell).collect());
+    Ok(Some(values.chunks(query.height * letters).map(column).collect()))
+}
+
+struct Query<'a> {
+    solver: Solver<'a>,
+    length: usize,
+    height: usize,
+    letters: usize,
+}
+
+impl Query<'_> {
+    fn atoms(&self) -> usize {
+        self.length * self.height * self.letters
+    }
+
+    fn atom(&self, position: usize, row: usize, letter: Letter) -> Lit {
+        Lit::from_index((position * self.height + row) * self.letters + letter, true)
+    }
+
+    fn require_clauses(&mut self, pair: &Pair) -> Limited<()> {
+        let hits = |query: &Self, row: usize, word: &[Letter]| -> Vec<Lit> {
+            word.iter().enumerate().map(|(at, &letter)| query.atom(at, row, letter)).collect()
+        };
+        for hit in hits(self, 0, &pair.unsafe_word) {
+            self.solver.add(&[!hit])?;
+        }
+        for row in 0..self.height {
+            self.solver.add(&hits(self, row, &pair.initial))?;
+            // A clause that is always true may as well repeat the first.
+            for position in 0..self.length {
+                let gap: Vec<_> = (0..self.letters).map(|a| !self.atom(position, row, a)).collect();
+                self.solver.add(&gap)?;
+            }
+        }
+        // The clauses after the first can be swapped, so fix their order.
+        for row in 2..self.height {
+            let (upper, lower) =
+                (hits(self, row - 1, &pair.initial), hits(self, row, &pair.initial));
+            let mut equal_so_far = self.solver.fresh();
+            self.solver.add(&[equal_so_far])?;
+            for (upper, lower) in upper.into_iter().zip(lower) {
+                let still_equal = self.solver.fresh();
+                self.solver.add(&[!equal_so_far, upper, !lower])?;
+                self.solver.add(&[!equal_so_far, upper, still_equal])?;
+                self.solver.add(&[!equal_so_far, !lower, still_equal])?;
+                equal_so_far = still_equal;
+            }
+        }
+        Ok(())
+    }
+
+    fn require_hits(&mut self, dfa: &Dfa, word: &[Letter], accepted: bool) -> Limited<()> {
+        let layer = |solver: &mut Solver| (0..dfa.len()).map(|_| solver.fresh()).collect();
+        let mut states: Vec<Lit> = layer(&mut self.solver);
+        self.solver.add(&[states[0]])?;
+        for (position, &letter) in word.iter().enumerate() {
+            let (hit, next): (Lit, Vec<Lit>) =
+                (self.atom(position, 0, letter), layer(&mut self.solver));
+            for (state, &here) in states.iter().enumerate() {
+                self.solver.add(&[!here, !hit, next[dfa.next(state, HIT)]])?;
+                self.solver.add(&[!here, hit, next[dfa.next(state, MISS)]])?;
+            }
+            states = next;
+        }
+        let wrong = (0..dfa.len()).filter(|&state| dfa.accepting[state] != accepted);
+        wrong.into_iter().try_for_each(|state| self.solver.add(&[!states[state]]))
+    }
+
+    fn require_inductive(&mut self, escapes: &Escapes, budget: &Budget) -> Limited<()> {
+        let nfa = &escapes.nfa;
+        let useful = useful_states(nfa, self.length, budget)?;
+        // A state without a variable is reached for sure, and one at the end must not be.
+        let starts = nfa.initial.iter().filter(|&&state| useful[0].contains(state));
+        let mut layer: Vec<(usize, Option<Lit>)> = starts.map(|&state| (state, None)).collect();
+        if self.length == 0 && !layer.is_empty() {
+            self.solver.add(&[])?;
+        }
+        for position in 0..self.length {
+            budget.spend((nfa.len() + escapes.events.len()) / 4)?;
+            let mut events = vec![None; escapes.events.len()];
+            let mut sides = FxHashMap::default();
+            let mut next = vec![None; nfa.len()];
+            for &(state, here) in &layer {
+                for &(event, to) in &nfa.edges[state] {
+                    if !useful[position + 1].contains(to) {
+                        continue;
+                    }
+                    let allowed = match events[event] {
+                        Some(known) => known,
+                        None => {
+                            *events[event].insert(self.event(escapes, event, position, &mut sides)?)
+                        }
+                    };
+                    let mut clause: Conjunction =
+                        here.into_iter().chain([allowed]).map(|l| !l).collect();
+                    if position + 1 < self.length {
+                        clause.push(*next[to].get_or_insert_with(|| self.solver.fresh()));
+                    }
+                    self.solver.add(&clause)?;
+                }
+            }
+            layer = next.into_iter().enumerate().filter(|(_, there)| there.is_some()).collect();
+        }
+        Ok(())
+    }
+
+    /// A literal that is true if the column at `position` allows the event.
+    fn event<'e>(
+        &mut self,
+        escapes: &'e Escapes,
+        event: usize,
+        position: usize,
+        sides: &mut FxHashMap<(&'e [Letter], Test), Lit>,
+    ) -> Limited<Lit> {
+        let (relation, guard) = escapes.events[event];
+        let relation = &escapes.relations[relation];
+        let allowed = self.solver.fresh();
+        if let Some(test) = guard.on_one_letter() {
+            for letter in relation.kept().iter() {
+                self.imply(self.passes(position, letter, test), allowed)?;
+            }
+        }
+        for change in relation.changes() {
+            let mut both = Conjunction::new();
+            for (letters, test) in
+                [(&change.from[..], guard.source), (&change.to[..], guard.target)]
+            {
+                if letters.len() == 1 || test.hits | test.misses == 0 {
+                    both.extend(self.passes(position, letters[0], test));
+                } else if let Some(&known) = sides.get(&(letters, test)) {
+                    both.push(known);
+                } else {
+                    let some = self.solver.fresh();
+                    for &letter in letters {
+                        self.imply(self.passes(position, letter, test), some)?;
+                    }
+                    sides.insert((letters, test), some);
+                    both.push(some);
+                }
+            }
+            self.imply(both, allowed)?;
+        }
+        Ok(allowed)
+    }
+
+    fn passes(&self, position: usize, letter: Letter, test: Test) -> Conjunction {
+        let rows = (0..self.height).filter(|row| (test.hits | test.misses) >> row & 1 == 1);
+        rows.map(|row| self.atom(position, row, letter) ^ (test.misses >> row & 1 == 1)).collect()
+    }
+
+    fn imply(&mut self, conditions: Conjunction, result: Lit) -> Limited<()> {
+        let clause: Conjunction = conditions.into_iter().map(|l| !l).chain([result]).collect();
+        self.solver.add(&clause)
+    }
+
+    /// Empties what positions it can, since a formula about few positions generalizes best, and
+    /// then takes atoms away until no subset of them is a solution.
+    fn shrink(&mut self, mut values: Vec<bool>) -> Limited<Vec<bool>> {
+        let (atoms, width) = (self.atoms(), self.height * self.letters);
+        let absent = |atom: usize| Lit::from_index(atom, false);
+        let mut is_fixed = vec![false; atoms];
+        for position in (0..self.length).rev() {
+            let column = position * width..(position + 1) * width;
+            let empty: Vec<Lit> = column.clone().map(absent).collect();
+            if values[column.clone()].contains(&true) {
+                let Some(better) = self.solver.solve(&empty, atoms)? else {
+                    continue;
+                };
+                values = better;
+            }
+            empty.into_iter().try_for_each(|literal| self.solver.add(&[literal]))?;
+            is_fixed[column].fill(true);
+        }
+        loop {
+            for atom in (0..atoms).filter(|&atom| !values[atom]) {
+                if !std::mem::replace(&mut is_fixed[atom], true) {
+                    self.solver.add(&[absent(atom)])?;
+                }
+            }
+            let one_less: Vec<Lit> = (0..atoms).filter(|&atom| values[atom]).map(absent).collect();
+            self.solver.add(&one_less)?;
+            match self.solver.solve(&[], atoms)? {
+                Some(better) => values = better,
+                None => return Ok(values),
+            }
+        }
+    }
+}
+
+/// For each position, the states from which the rest of the length can end in acceptance.
+fn useful_states(nfa: &Nfa<usize>, length: usize, budget: &Budget) -> Limited<Vec<BitSet>> {
+    let mut layers: Vec<BitSet> = vec![nfa.finals().collect()];
+    for done in 0..length {
+        budget.spend(nfa.len())?;
+        let leads_on = |&state: &usize| nfa.edges[state].iter().any(|e| layers[done].contains(e.1));
+        layers.push((0..nfa.len()).filter(leads_on).collect());
+    }
+    layers.reverse();
+    Ok(layers)
+}

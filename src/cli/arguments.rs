@@ -1,0 +1,213 @@
+//! The command line.
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
+use powerword::{Interpreter, Stage};
+
+const MORE_HELP: &str = "\
+Examples:
+  synth example berkeley > berkeley.toml    Get a model to start from
+  synth berkeley.toml                       Decide each property by whatever works
+  synth --bound 2 berkeley.toml             Use formulas of at most 2 clauses
+  synth --output proof.json berkeley.toml   Save the evidence ...
+  synth check berkeley.toml proof.json      ... and check it again later
+  synth exact --bound 2 berkeley.toml       Build the automaton for Ind_2
+
+Exit codes:
+  0  Every property is safe; for the other commands, done
+  1  Some property is unsafe; for check, the evidence does not hold
+  2  Bad usage or bad input
+  3  None is unsafe and some is unknown; for the other commands, a limit stopped it
+  4  A self-check or a cross-check failed";
+
+/// Proves that a protocol is safe for any number of processes, and shows the proof.
+#[derive(Parser)]
+#[command(name = "synth", version, after_help = MORE_HELP)]
+#[command(args_conflicts_with_subcommands = true, subcommand_negates_reqs = true)]
+#[command(arg_required_else_help = true)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Option<Command>,
+    #[command(flatten)]
+    pub verify: Verify,
+}
+
+#[derive(Args)]
+pub struct Verify {
+    /// Model files: TOML, dodo JSON or Safety Prover text; `-` is standard input
+    #[arg(value_name = "MODEL", required = true, value_hint = ValueHint::FilePath)]
+    pub models: Vec<PathBuf>,
+    #[command(flatten)]
+    pub formulas: Formulas,
+    /// Only learn a regular invariant
+    #[arg(long, group = "stage")]
+    pub learn: bool,
+    /// Only search for a violation, at ever greater lengths
+    #[arg(long, group = "stage")]
+    pub bugs: bool,
+    /// Decide only this property; may be repeated
+    #[arg(long, short, value_name = "NAME")]
+    pub property: Vec<String>,
+    /// Compare each verdict with the exact automaton
+    #[arg(long)]
+    pub cross_check: bool,
+    /// Print one line of JSON for each model
+    #[arg(long)]
+    pub json: bool,
+    /// Also save the JSON report, which `synth check` reads
+    #[arg(long, short, value_name = "FILE.json")]
+    pub output: Option<PathBuf>,
+    /// Also save a self-contained web page
+    #[arg(long, value_name = "FILE.html")]
+    pub report: Option<PathBuf>,
+    /// Show the time that each property took
+    #[arg(long)]
+    pub timings: bool,
+    #[command(flatten)]
+    pub limits: Limits,
+}
+
+#[derive(Args)]
+pub struct Formulas {
+    /// Use only formulas of at most B clauses
+    #[arg(long, short, value_name = "B", group = "stage", value_parser = bound)]
+    bound: Option<usize>,
+    /// Use only this interpreter: exactly-one, none, even, odd, or an expression over H and M
+    #[arg(long, value_name = "EXPR", group = "stage")]
+    interpreter: Option<Interpreter>,
+}
+
+impl Formulas {
+    pub fn stage(&self) -> Option<Stage> {
+        self.bound.map(Stage::Clauses).or(self.interpreter.clone().map(Stage::Interpreter))
+    }
+}
+
+#[derive(Args)]
+pub struct Limits {
+    /// Give up on a property after this time
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    pub timeout: Option<Duration>,
+    /// Give up at this much memory [default: 4096, or half of what is free]
+    #[arg(long, value_name = "MB", value_parser = clap::value_parser!(u64).range(1..))]
+    pub max_memory: Option<u64>,
+    /// Use this many threads [default: one for each core]
+    #[arg(long, short, value_name = "N")]
+    pub jobs: Option<NonZeroUsize>,
+}
+
+/// One model, and what the commands that read one have in common.
+#[derive(Args)]
+pub struct Subject {
+    /// The model file; `-` is standard input
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub model: PathBuf,
+    /// Print one line of JSON
+    #[arg(long)]
+    pub json: bool,
+    #[command(flatten)]
+    pub limits: Limits,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Build the minimal automaton for Ind_B, and say which properties it implies
+    #[command(group = clap::ArgGroup::new("stage").required(true))]
+    Exact {
+        #[command(flatten)]
+        formulas: Formulas,
+        /// The construction; `separator` is for one clause
+        #[arg(long, value_enum, default_value = "powerwords")]
+        method: Construction,
+        /// Report only this property; may be repeated
+        #[arg(long, short, value_name = "NAME")]
+        property: Vec<String>,
+        /// Print the automaton for Graphviz
+        #[arg(long, conflicts_with = "json")]
+        dot: bool,
+        #[command(flatten)]
+        subject: Subject,
+    },
+    /// Check the evidence in a saved report, without searching
+    Check {
+        #[command(flatten)]
+        subject: Subject,
+        /// The report; `-` is standard input
+        #[arg(value_name = "REPORT.json", value_hint = ValueHint::FilePath)]
+        report: PathBuf,
+    },
+    /// Show why a configuration is in Ind_1, or is not
+    Explain {
+        #[command(flatten)]
+        subject: Subject,
+        /// The configuration, such as "n t n"
+        #[arg(required = true)]
+        word: Vec<String>,
+    },
+    /// Count and list what is reachable at one length, and how often each rule fires
+    Explore {
+        /// The length of the configurations
+        #[arg(long, short = 'n', value_name = "N")]
+        length: usize,
+        /// List at most this many
+        #[arg(long, value_name = "COUNT", default_value_t = 200)]
+        list: usize,
+        #[command(flatten)]
+        subject: Subject,
+    },
+    /// Print the model in another form
+    Export {
+        /// The form
+        #[arg(long, value_enum)]
+        to: Form,
+        /// For MONA: the number of clauses [default: 1]
+        #[arg(long, short, value_name = "B", value_parser = bound)]
+        bound: Option<usize>,
+        /// For MONA: ask whether Ind_B has a configuration that this property forbids
+        #[arg(long, short, value_name = "NAME")]
+        property: Option<String>,
+        /// The model file; `-` is standard input
+        #[arg(value_hint = ValueHint::FilePath)]
+        model: PathBuf,
+    },
+    /// List the bundled models, or print one
+    Example {
+        /// The model to print
+        name: Option<String>,
+    },
+    /// Print a completion script for a shell
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Construction {
+    Powerwords,
+    Separator,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Form {
+    Toml,
+    Dot,
+    Mona,
+}
+
+/// The library checks the range, and names its limit.
+fn bound(text: &str) -> Result<usize, String> {
+    match text.parse::<usize>() {
+        Err(error) if *error.kind() == std::num::IntErrorKind::PosOverflow => Ok(usize::MAX),
+        parsed => parsed.map_err(|_| "expected a number of clauses".to_string()),
+    }
+}
+
+fn seconds(text: &str) -> Result<Duration, String> {
+    let number = text.parse::<f64>().ok().filter(|&number| number > 0.0);
+    let number = number.ok_or("expected a number of seconds above 0")?;
+    Ok(Duration::try_from_secs_f64(number).unwrap_or(Duration::MAX))
+}

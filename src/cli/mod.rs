@@ -1,0 +1,129 @@
+//! Arguments, progress bars, files and exit codes.
+
+mod arguments;
+mod console;
+mod examples;
+mod progress;
+mod verify;
+
+use std::io::{self, Read};
+use std::path::Path;
+use std::process::ExitCode;
+use std::{fs, panic};
+
+use clap::{CommandFactory, Parser};
+use powerword::{Error, Method, Model};
+
+use arguments::{Arguments, Command, Construction, Form};
+use console::{Console, Status};
+
+const STANDARD_INPUT: &str = "<stdin>";
+
+pub fn run() -> ExitCode {
+    let arguments = Arguments::parse();
+    let work = panic::catch_unwind(|| {
+        let mut console = Console::new();
+        match &arguments.command {
+            None => verify::run(&arguments.verify, &mut console),
+            Some(command) => match output(command, &mut console) {
+                Some(Ok(text)) => console.print(&text),
+                Some(Err(error)) => console.fail(&error),
+                None => {}
+            },
+        }
+        console.status
+    });
+    // A panic is a bug of ours, and has the exit code of one.
+    ExitCode::from(work.unwrap_or(Status::Inconsistent).code())
+}
+
+/// What a command prints. Nothing, if it has already told the console what is wrong.
+fn output(command: &Command, console: &mut Console) -> Option<Result<String, Error>> {
+    let style = console.style();
+    Some(match command {
+        Command::Exact { formulas, method, property, dot, subject } => {
+            let model = load(&subject.model, console)?;
+            let mut options = console.options(&subject.limits);
+            options.stage = formulas.stage();
+            options.properties.clone_from(property);
+            let method = match method {
+                Construction::Powerwords => Method::Powerwords,
+                Construction::Separator => Method::Separator,
+            };
+            powerword::exact(&model, method, &options).map(|ind| match (subject.json, dot) {
+                (true, _) => ind.to_json(),
+                (_, true) => ind.to_dot(),
+                _ => ind.to_text(style),
+            })
+        }
+        Command::Check { subject, report } => {
+            let model = load(&subject.model, console)?;
+            let (source, name) = open(report, console)?;
+            let checked =
+                powerword::check(&model, source, &name, &console.options(&subject.limits));
+            checked.map(|it| if subject.json { it.to_json() } else { it.to_text(style) })
+        }
+        Command::Explain { subject, word } => {
+            let model = load(&subject.model, console)?;
+            let table =
+                powerword::explain(&model, &word.join(" "), &console.options(&subject.limits));
+            table.map(|it| if subject.json { it.to_json() } else { it.to_text(style) })
+        }
+        Command::Explore { length, list, subject } => {
+            let model = load(&subject.model, console)?;
+            let found =
+                powerword::explore(&model, *length, *list, &console.options(&subject.limits));
+            found.map(|it| if subject.json { it.to_json() } else { it.to_text(style) })
+        }
+        Command::Export { to, bound, property, model } => {
+            if *to != Form::Mona && (bound.is_some() || property.is_some()) {
+                console.refuse("--bound and --property go with --to mona only");
+                return None;
+            }
+            let model = load(model, console)?;
+            match to {
+                Form::Toml => Ok(model.to_toml()),
+                Form::Dot => Ok(model.to_dot()),
+                Form::Mona => model.to_mona(bound.unwrap_or(1), property.as_deref()),
+            }
+        }
+        Command::Example { name: None } => Ok(examples::listing()),
+        Command::Example { name: Some(name) } => {
+            Ok(examples::text(name).map_err(|message| console.refuse(message)).ok()?.to_string())
+        }
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(*shell, &mut Arguments::command(), "synth", &mut script);
+            Ok(String::from_utf8_lossy(&script).into_owned())
+        }
+    })
+}
+
+/// Reads a model, and tells the console its warnings or its error.
+fn load(path: &Path, console: &mut Console) -> Option<Model> {
+    let (source, name) = open(path, console)?;
+    let model = Model::read(source, &name).map_err(|error| console.fail(&error)).ok()?;
+    for warning in model.warnings() {
+        console.complain("warning", format!("{name}: {warning}"));
+    }
+    Some(model)
+}
+
+fn open(path: &Path, console: &mut Console) -> Option<(Box<dyn Read>, String)> {
+    if path == Path::new("-") {
+        return Some((Box::new(io::stdin()), STANDARD_INPUT.to_string()));
+    }
+    let name = path.to_string_lossy().replace(char::is_control, " ");
+    match fs::File::open(path) {
+        Ok(file) => Some((Box::new(file), name)),
+        Err(error) => {
+            console.refuse(format!("{name}: cannot read the file: {error}"));
+            if let Some(hint) =
+                examples::hint(path).filter(|_| error.kind() == io::ErrorKind::NotFound)
+            {
+                console.complain("hint", hint);
+            }
+            None
+        }
+    }
+}

@@ -1,0 +1,60 @@
+//! The vocabulary of results: columns, families, interpreters and verdicts.
+
+mod interpreter;
+mod verdict;
+
+pub use interpreter::Interpreter;
+pub(crate) use interpreter::{HIT, MAX_INTERPRETER_STATES, MISS};
+pub(crate) use verdict::Pair;
+pub use verdict::{Proof, Reason, Stage, Trace, Unknown, Verdict};
+
+use crate::automata::{Language, Letter, LetterSet, Nfa};
+
+/// The greatest number of clauses in a formula.
+pub(crate) const MAX_BOUND: usize = 16;
+
+/// A set of clauses, as bits.
+pub(crate) type Mask = u16;
+
+/// One position of a powerword: for each clause, the letters that satisfy it there.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Column(pub Vec<LetterSet>);
+
+impl Column {
+    pub fn blank(height: usize) -> Column {
+        Column(vec![LetterSet::new(); height])
+    }
+
+    pub fn is_blank(&self) -> bool {
+        self.0.iter().all(LetterSet::is_empty)
+    }
+
+    /// The clauses that a letter satisfies.
+    pub fn mask(&self, letter: Letter) -> Mask {
+        self.0.iter().rev().fold(0, |mask, row| mask << 1 | Mask::from(row.contains(letter)))
+    }
+
+    pub fn masks(&self, letters: usize) -> Vec<Mask> {
+        (0..letters).map(|letter| self.mask(letter)).collect()
+    }
+}
+
+/// A regular set of powerwords whose columns have one height.
+pub(crate) type Family = Nfa<Column>;
+
+impl Family {
+    pub fn height(&self) -> usize {
+        self.labels().next().map_or(1, |column| column.0.len())
+    }
+}
+
+/// Some sets of configurations, each of which no step leaves.
+#[derive(Clone, Debug)]
+pub(crate) enum Invariant {
+    /// One set for each powerword: the configurations that satisfy all its clauses.
+    Clauses(Family),
+    /// One set for each powerword: the configurations whose hits the interpreter accepts.
+    Hits(Family, Interpreter),
+    /// One set.
+    Language(Language),
+}

@@ -1,0 +1,150 @@
+//! Answers, each with its evidence.
+
+use std::fmt;
+
+use super::{Interpreter, Invariant};
+use crate::automata::Word;
+use crate::budget::Phase;
+
+/// The answer for one property.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Verdict {
+    /// No unsafe configuration of any length can be reached.
+    Safe(Proof),
+    /// An unsafe configuration can be reached.
+    Unsafe(Trace),
+    /// The search ended without an answer.
+    Unknown(Unknown),
+}
+
+/// One way to look for an answer.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Stage {
+    /// A search of the reachable configurations, length by length.
+    Bugs,
+    /// A search for formulas of at most this many clauses.
+    Clauses(usize),
+    /// A search for sets that this interpreter reads.
+    Interpreter(Interpreter),
+    /// Learning a regular invariant.
+    Learning,
+}
+
+impl fmt::Display for Stage {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Stage::Bugs => "bugs",
+            Stage::Clauses(_) => "clauses",
+            Stage::Interpreter(_) => "interpreter",
+            Stage::Learning => "learning",
+        })
+    }
+}
+
+/// Sets that no step leaves, and that keep every initial configuration from every unsafe one.
+#[derive(Clone, Debug)]
+pub struct Proof {
+    pub(crate) stage: Stage,
+    pub(crate) invariants: Vec<Invariant>,
+}
+
+impl Proof {
+    /// The least number of clauses that suffices, if the proof is made of clauses.
+    pub fn bound(&self) -> Option<usize> {
+        match self.stage {
+            Stage::Clauses(bound) => Some(bound),
+            _ => None,
+        }
+    }
+
+    /// The stage that found the proof.
+    pub fn stage(&self) -> &Stage {
+        &self.stage
+    }
+}
+
+/// A run from an initial to an unsafe configuration: of least length, and then of fewest steps.
+#[derive(Clone, Debug)]
+pub struct Trace {
+    pub(crate) configurations: Vec<Word>,
+    pub(crate) rules: Vec<String>,
+}
+
+impl Trace {
+    /// The configurations in order. A letter is its index in [`Model::letters`](crate::Model::letters).
+    pub fn configurations(&self) -> impl Iterator<Item = &[usize]> {
+        self.configurations.iter().map(Vec::as_slice)
+    }
+
+    /// The name of each step's rule.
+    pub fn rules(&self) -> impl Iterator<Item = &str> {
+        self.rules.iter().map(String::as_str)
+    }
+}
+
+/// An initial and an unsafe configuration of one length.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Pair {
+    pub initial: Word,
+    pub unsafe_word: Word,
+}
+
+/// Why there is no answer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Reason {
+    /// The bound or the interpreter cannot separate the witness.
+    Bound,
+    /// The time, or the default strategy's allowance of work, ran out.
+    Timeout,
+    /// The memory limit was reached.
+    Memory,
+    /// The interrupt flag was set.
+    Interrupted,
+}
+
+impl fmt::Display for Reason {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Reason::Bound => "bound",
+            Reason::Timeout => "timeout",
+            Reason::Memory => "memory",
+            Reason::Interrupted => "interrupted",
+        })
+    }
+}
+
+/// What is known about a property that was not decided.
+#[derive(Clone, Debug)]
+pub struct Unknown {
+    pub(crate) reason: Reason,
+    /// A pair, and the stage that cannot separate it.
+    pub(crate) witness: Option<(Pair, Stage)>,
+    /// What was at work when a limit struck.
+    pub(crate) phase: Option<Phase>,
+    /// No violation is shorter than this.
+    pub(crate) safe_below: usize,
+    /// Whether every stage of the default strategy has used up its work.
+    pub(crate) exhausted: bool,
+}
+
+impl Unknown {
+    /// Why there is no answer.
+    pub fn reason(&self) -> Reason {
+        self.reason
+    }
+
+    /// An initial and an unsafe configuration that the bound or the interpreter cannot separate.
+    /// They are not a counterexample. Letters are as in [`Trace::configurations`].
+    pub fn witness(&self) -> Option<(&[usize], &[usize])> {
+        let (pair, _) = self.witness.as_ref()?;
+        Some((&pair.initial, &pair.unsafe_word))
+    }
+
+    /// The length up to which no violation exists.
+    pub fn safe_up_to(&self) -> Option<usize> {
+        self.safe_below.checked_sub(1)
+    }
+}

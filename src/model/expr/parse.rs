@@ -1,0 +1,278 @@
+//! A recursive-descent parser for expressions.
+
+use rustc_hash::FxHashMap;
+
+use super::{Expr, Form};
+use crate::automata::LetterSet;
+use crate::error::{Fault, Parsed, quote};
+use crate::model::alphabet::not_utf8;
+use crate::model::limits::{MAX_EXPANSION, MAX_NESTING, MAX_REPETITION, Meter};
+use crate::model::{Alphabet, Relation, is_name_char};
+
+/// The text of an expression, and where its pieces stand in the file.
+pub(in crate::model) struct Source<'a> {
+    pub text: &'a str,
+    /// Pairs of an offset in `text` and in the file, one for the start and one after each escape.
+    pub anchors: Vec<(usize, usize)>,
+}
+
+impl<'a> Source<'a> {
+    pub fn plain(text: &'a str, at: usize) -> Self {
+        let anchors = vec![(0, at)];
+        Source { text, anchors }
+    }
+
+    fn in_file(&self, offset: usize) -> usize {
+        let before = self.anchors.partition_point(|anchor| anchor.0 <= offset);
+        let (in_text, in_file) = self.anchors[before.saturating_sub(1)];
+        in_file + offset.saturating_sub(in_text)
+    }
+}
+
+pub(in crate::model) fn parse(source: &Source, alphabet: &Alphabet, meter: &Meter) -> Parsed<Expr> {
+    let mut parser =
+        Parser { source, alphabet, meter, offset: 0, atoms: 0, labels: FxHashMap::default() };
+    if parser.peek().is_none() {
+        return Err(parser.fault("the expression is empty; write `()` for the empty word"));
+    }
+    let expr = parser.union(0)?;
+    match parser.peek() {
+        None => Ok(expr),
+        Some(')') => Err(parser.fault("this `)` closes nothing")),
+        Some(_) => Err(parser.unexpected("an operator or a letter")),
+    }
+}
+
+pub(super) fn too_deep(at: usize) -> Fault {
+    Fault::at(at, format!("the nesting passes the limit of {MAX_NESTING} levels"))
+}
+
+pub(super) fn too_long(at: usize) -> Fault {
+    let limit = format!("the limit of {MAX_EXPANSION} letters");
+    Fault::at(at, format!("the expansion of this expression and its definitions passes {limit}"))
+}
+
+struct Parser<'a> {
+    source: &'a Source<'a>,
+    alphabet: &'a Alphabet,
+    meter: &'a Meter,
+    offset: usize,
+    atoms: usize,
+    /// The label of each letter form so far, so that a repeated one takes no more memory.
+    labels: FxHashMap<(LetterSet, Option<LetterSet>), Relation>,
+}
+
+impl<'a> Parser<'a> {
+    fn union(&mut self, depth: usize) -> Parsed<Expr> {
+        let mut parts = vec![self.intersection(depth)?];
+        while self.eat('|') {
+            parts.push(self.intersection(depth)?);
+        }
+        Ok(joined(parts, Form::Union))
+    }
+
+    fn intersection(&mut self, depth: usize) -> Parsed<Expr> {
+        let mut parts = vec![self.sequence(depth)?];
+        while self.eat('&') {
+            parts.push(self.sequence(depth)?);
+        }
+        Ok(joined(parts, Form::Intersection))
+    }
+
+    fn sequence(&mut self, depth: usize) -> Parsed<Expr> {
+        let mut parts = vec![self.factor(depth)?];
+        while self.peek().is_some_and(|c| !"|&)".contains(c)) {
+            parts.push(self.factor(depth)?);
+        }
+        Ok(joined(parts, Form::Sequence))
+    }
+
+    fn factor(&mut self, mut depth: usize) -> Parsed<Expr> {
+        let at = self.here();
+        if depth > MAX_NESTING {
+            return Err(too_deep(at));
+        }
+        if self.eat('!') {
+            let form = Form::Not(Box::new(self.factor(depth + 1)?));
+            return Ok(Expr { at, form });
+        }
+        let mut expr = self.atom(depth)?;
+        // Operators after a group add to the depth of all that is in it.
+        let mut inner = None;
+        while let Some((least, most)) = self.repetition()? {
+            depth += 1;
+            if depth + *inner.get_or_insert_with(|| repeat_depth(&expr)) > 2 * MAX_NESTING {
+                return Err(too_deep(at));
+            }
+            let form = Form::Repeat(Box::new(expr), least, most);
+            expr = Expr { at, form };
+        }
+        if self.peek() == Some('/') {
+            return Err(self.fault("`/` goes between two of `a`, `.`, `[a b]` and `[^a b]`"));
+        }
+        Ok(expr)
+    }
+
+    fn repetition(&mut self) -> Parsed<Option<(usize, Option<usize>)>> {
+        for (operator, range) in [('*', (0, None)), ('+', (1, None)), ('?', (0, Some(1)))] {
+            if self.eat(operator) {
+                return Ok(Some(range));
+            }
+        }
+        let at = self.here();
+        if !self.eat('{') {
+            return Ok(None);
+        }
+        let least = self.number()?;
+        let most = match self.eat(',') {
+            true if self.peek() == Some('}') => None,
+            true => Some(self.number()?),
+            false => Some(least),
+        };
+        if !self.eat('}') {
+            return Err(self.unexpected("`}`"));
+        }
+        if most.is_some_and(|most| most < least) {
+            return Err(Fault::at(at, "in `{m,n}`, m must not be greater than n"));
+        }
+        Ok(Some((least, most)))
+    }
+
+    fn number(&mut self) -> Parsed<usize> {
+        let at = self.here();
+        let digits = self.take_while(|c| c.is_ascii_digit());
+        if digits.is_empty() {
+            return Err(self.unexpected("a number"));
+        }
+        let number = digits.parse().ok().filter(|&n| n <= MAX_REPETITION);
+        let message = format!("the repetition passes the limit of {MAX_REPETITION}");
+        number.ok_or_else(|| Fault::at(at, message))
+    }
+
+    fn atom(&mut self, depth: usize) -> Parsed<Expr> {
+        let at = self.here();
+        self.atoms += 1;
+        if self.atoms > MAX_EXPANSION {
+            return Err(too_long(at));
+        }
+        self.meter.spend(at, 60)?;
+        let form = if self.eat('(') {
+            if self.eat(')') {
+                Form::Sequence(Vec::new())
+            } else {
+                let inner = self.union(depth + 1)?;
+                return match self.eat(')') {
+                    true => Ok(inner),
+                    false => Err(Fault::at(at, "this `(` is never closed")),
+                };
+            }
+        } else if self.eat('$') {
+            match self.take_while(is_name_char) {
+                "" => return Err(Fault::at(at, "`$` must be followed by a name")),
+                name => Form::Named(name.to_string()),
+            }
+        } else {
+            self.position(at)?
+        };
+        Ok(Expr { at, form })
+    }
+
+    /// One letter form, or two around a `/`.
+    fn position(&mut self, at: usize) -> Parsed<Form> {
+        let from = self.letters()?;
+        let to = self.eat('/').then(|| self.letters()).transpose()?;
+        let form = if to.is_some() { Form::Change } else { Form::Letters };
+        let known = self.labels.len();
+        let label = self.labels.entry((from, to)).or_insert_with_key(|key| match key {
+            (from, Some(to)) => Relation::change(from, to),
+            (kept, None) => Relation::keep(kept.clone()),
+        });
+        let label = label.clone();
+        if self.labels.len() > known {
+            self.meter.spend(at, 20 * label.cost() + self.alphabet.len() / 4)?;
+        }
+        Ok(form(label))
+    }
+
+    fn letters(&mut self) -> Parsed<LetterSet> {
+        let at = self.here();
+        if self.eat('.') {
+            return Ok(LetterSet::full(self.alphabet.len()));
+        }
+        if !self.eat('[') {
+            return self.letter("a letter, `.`, `[`, `(`, `!` or `$`").map(LetterSet::single);
+        }
+        let negated = self.eat('^');
+        let mut set = LetterSet::new();
+        while !self.eat(']') {
+            if self.peek().is_none() {
+                return Err(Fault::at(at, "this `[` is never closed"));
+            }
+            set.insert(self.letter("a letter or `]`")?);
+        }
+        Ok(if negated { set.complement(self.alphabet.len()) } else { set })
+    }
+
+    fn letter(&mut self, expected: &str) -> Parsed<usize> {
+        let at = self.here();
+        match self.take_while(is_name_char) {
+            "" => Err(self.unexpected(expected)),
+            name => self.alphabet.lookup(name).map_err(|message| Fault::at(at, message)),
+        }
+    }
+
+    fn rest(&self) -> &'a str {
+        &self.source.text[self.offset..]
+    }
+
+    /// The next character that is not white space.
+    fn peek(&mut self) -> Option<char> {
+        self.take_while(char::is_whitespace);
+        self.rest().chars().next()
+    }
+
+    fn eat(&mut self, wanted: char) -> bool {
+        let found = self.peek() == Some(wanted);
+        self.offset += if found { wanted.len_utf8() } else { 0 };
+        found
+    }
+
+    fn take_while(&mut self, wanted: impl Fn(char) -> bool) -> &'a str {
+        let rest = self.rest();
+        let taken = &rest[..rest.find(|c| !wanted(c)).unwrap_or(rest.len())];
+        self.offset += taken.len();
+        taken
+    }
+
+    fn here(&mut self) -> usize {
+        self.peek();
+        self.source.in_file(self.offset)
+    }
+
+    fn fault(&mut self, message: impl Into<String>) -> Fault {
+        Fault::at(self.here(), message)
+    }
+
+    fn unexpected(&mut self, expected: &str) -> Fault {
+        let found = match self.peek() {
+            Some('\u{fffd}') => return not_utf8(self.here()),
+            Some(',') => "`,`; white space separates letters".to_string(),
+            Some(c) => quote(&c.escape_debug().to_string()),
+            None => "the end of the expression".to_string(),
+        };
+        self.fault(format!("expected {expected}, found {found}"))
+    }
+}
+
+fn joined(mut parts: Vec<Expr>, form: fn(Vec<Expr>) -> Form) -> Expr {
+    match parts.len() {
+        1 => parts.remove(0),
+        _ => Expr { at: parts[0].at, form: form(parts) },
+    }
+}
+
+/// The greatest number of repetition operators around one letter form.
+fn repeat_depth(expr: &Expr) -> usize {
+    let inner = expr.children().iter().map(repeat_depth).max().unwrap_or(0);
+    inner + usize::from(matches!(expr.form, Form::Repeat(..)))
+}

@@ -1,0 +1,230 @@
+//! The two JSON spellings of the tool dodo's models.
+
+use std::fmt;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use serde::Deserialize;
+use serde::de::{Deserializer, MapAccess, Visitor};
+use serde_json::value::RawValue;
+
+use super::graph::Graph;
+use super::{ONLY_RULE, pattern};
+use crate::automata::{Language, Letter, LetterSet, State};
+use crate::error::{Fault, Parsed, list, quote};
+use crate::model::limits::{MAX_REPETITION, Meter};
+use crate::model::{Alphabet, Model, Property, Relation, Rule};
+
+// Raw values are slices of the file, which is how an error finds its place.
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase", expecting = "a dodo model")]
+struct File<'a> {
+    description: Option<String>,
+    #[serde(borrow)]
+    deadlock_threshold: Option<&'a RawValue>,
+    alphabet: Vec<&'a RawValue>,
+    initial: Automaton<'a>,
+    transducer: Automaton<'a>,
+    properties: Properties<'a>,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase", expecting = "an automaton")]
+struct Automaton<'a> {
+    #[serde(borrow)]
+    states: Option<&'a RawValue>,
+    initial_states: Option<&'a RawValue>,
+    initial_state: Option<&'a RawValue>,
+    #[serde(alias = "acceptingStates")]
+    accepting: &'a RawValue,
+    transitions: Vec<Transition<'a>>,
+}
+
+#[derive(Deserialize)]
+#[serde(expecting = "a transition")]
+struct Transition<'a> {
+    #[serde(borrow, alias = "origin")]
+    source: &'a RawValue,
+    letter: &'a RawValue,
+    target: &'a RawValue,
+}
+
+/// In the order of the file, and with any repeated name, which a map would drop in silence.
+struct Properties<'a>(Vec<(String, Automaton<'a>)>);
+
+impl<'de: 'a, 'a> Deserialize<'de> for Properties<'a> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_map(Properties(Vec::new()))
+    }
+}
+
+impl<'de: 'a, 'a> Visitor<'de> for Properties<'a> {
+    type Value = Self;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("an automaton for each property")
+    }
+
+    fn visit_map<M: MapAccess<'de>>(mut self, mut map: M) -> Result<Self, M::Error> {
+        while let Some(entry) = map.next_entry()? {
+            self.0.push(entry);
+        }
+        Ok(self)
+    }
+}
+
+pub(super) fn read(text: &str, meter: &Meter) -> Parsed<Model> {
+    let file: File = serde_json::from_str(text).map_err(|e| Fault::of_json(&e, text, 0))?;
+    let mut reader = Reader {
+        text,
+        meter,
+        alphabet: Alphabet::new(),
+        patterns: FxHashMap::default(),
+        undeclared: Vec::new(),
+    };
+    for raw in file.alphabet {
+        let name = reader.name(raw)?;
+        reader.alphabet.declare(&name, reader.at(raw))?;
+    }
+    if reader.alphabet.len() == 0 {
+        return Err(Fault::anywhere("the alphabet is empty"));
+    }
+    let initial = reader.graph(&file.initial, false)?.language(meter)?;
+    let rule = Rule {
+        name: ONLY_RULE.to_string(),
+        steps: reader.graph(&file.transducer, true)?.transducer(meter)?,
+    };
+    let mut model = Model::new(reader.alphabet.clone(), initial, vec![rule], meter)?;
+    let mut properties = Vec::new();
+    for (name, automaton) in file.properties.0 {
+        let words = reader.graph(&automaton, false)?.language(meter)?;
+        properties.push((name, reader.at(automaton.accepting), words));
+    }
+    if let Some(raw) = file.deadlock_threshold {
+        properties.push(("deadlock".into(), reader.at(raw), reader.deadlocks(&model, raw)?));
+    }
+    let mut names = FxHashSet::default();
+    for (name, at, unsafe_words) in properties {
+        if !names.insert(name.clone()) {
+            return Err(Fault::at(at, format!("there are two properties named {}", quote(&name))));
+        }
+        model.properties.push(Property {
+            // The format has no other way to mark one.
+            is_deadlock: name == "deadlock",
+            name,
+            unsafe_words,
+        });
+    }
+    if !reader.undeclared.is_empty() {
+        let names = list(reader.undeclared.iter().map(String::as_str));
+        model.oddities.push(format!("`states` does not list {names}"));
+    }
+    model.description = file.description;
+    Ok(model)
+}
+
+struct Reader<'a> {
+    text: &'a str,
+    meter: &'a Meter,
+    alphabet: Alphabet,
+    patterns: FxHashMap<(String, bool), Relation>,
+    undeclared: Vec<String>,
+}
+
+impl<'a> Reader<'a> {
+    fn graph(&mut self, automaton: &Automaton<'a>, pairs: bool) -> Parsed<Graph> {
+        let at = self.at(automaton.accepting);
+        let mut graph = Graph::new(at);
+        let declared = automaton.states.map(|raw| self.states(raw, &mut graph)).transpose()?;
+        let declared = declared.map(|_| graph.states.len());
+        // The spelling with one initial state is the one whose labels are patterns.
+        let (initial, has_patterns) = match (automaton.initial_states, automaton.initial_state) {
+            (Some(states), None) => (states, false),
+            (None, Some(state)) => (state, true),
+            _ => return Err(Fault::at(at, "an automaton needs `initialStates` or `initialState`")),
+        };
+        graph.initial = self.states(initial, &mut graph)?;
+        graph.accepting = self.states(automaton.accepting, &mut graph)?;
+        for transition in &automaton.transitions {
+            let from = graph.state(&self.name(transition.source)?)?;
+            let targets = self.states(transition.target, &mut graph)?;
+            if has_patterns {
+                let label = self.pattern(transition.letter, pairs)?;
+                graph.labelled.extend(targets.iter().map(|&to| (from, label.clone(), to)));
+            } else {
+                let pair = self.pair(transition.letter, pairs)?;
+                targets.iter().for_each(|&to| graph.add_pair(from, pair, to));
+            }
+        }
+        self.undeclared.extend(graph.states.iter().skip(declared.unwrap_or(usize::MAX)).cloned());
+        Ok(graph)
+    }
+
+    fn pattern(&mut self, raw: &RawValue, pairs: bool) -> Parsed<Relation> {
+        let key = (self.name(raw)?, pairs);
+        if let Some(known) = self.patterns.get(&key) {
+            return Ok(known.clone());
+        }
+        let found = pattern::matches(&key.0, pairs, &self.alphabet, self.at(raw), self.meter)?;
+        self.meter.spend(self.at(raw), 20 * found.len() + self.alphabet.len() / 4)?;
+        Ok(self.patterns.entry(key).or_insert(Relation::of_pairs(found)).clone())
+    }
+
+    fn pair(&self, raw: &RawValue, pairs: bool) -> Parsed<(Letter, Letter)> {
+        let text = self.name(raw)?;
+        let fault = |message: String| Fault::at(self.at(raw), message);
+        let letter = |name: &str| self.alphabet.lookup(name).map_err(fault);
+        if !pairs {
+            return letter(&text).map(|letter| (letter, letter));
+        }
+        let malformed = || fault(format!("expected a pair like `[a,b]`, found {}", quote(&text)));
+        let inner = text.strip_prefix('[').and_then(|rest| rest.strip_suffix(']'));
+        let inner = inner.ok_or_else(malformed)?;
+        match pattern::spelled(inner, true, &self.alphabet)[..] {
+            [pair] => Ok(pair),
+            [] => {
+                let (from, to) = inner.split_once(',').ok_or_else(malformed)?;
+                Ok((letter(from.trim())?, letter(to.trim())?))
+            }
+            _ => Err(fault(format!("the pair {} can be read in two ways", quote(&text)))),
+        }
+    }
+
+    /// One state, or a list of them.
+    fn states(&self, raw: &'a RawValue, graph: &mut Graph) -> Parsed<Vec<State>> {
+        let items = if raw.get().starts_with('[') { self.parse(raw)? } else { vec![raw] };
+        items.into_iter().map(|item| graph.state(&self.name(item)?)).collect()
+    }
+
+    fn deadlocks(&self, model: &Model, threshold: &'a RawValue) -> Parsed<Language> {
+        let (at, letters) = (self.at(threshold), self.alphabet.len());
+        let least: usize = self.parse(threshold)?;
+        if least > MAX_REPETITION {
+            return Err(Fault::at(
+                at,
+                format!("the threshold passes the limit of {MAX_REPETITION}"),
+            ));
+        }
+        let mut long = Language::chain(vec![LetterSet::full(letters); least]);
+        long.add_edge(least, LetterSet::full(letters), least);
+        self.meter.run(at, |budget| {
+            model.steps.deadlocks(letters, budget)?.intersect(&long, budget)?.reduce(budget)
+        })
+    }
+
+    /// A string, or the digits of a number.
+    fn name(&self, raw: &RawValue) -> Parsed<String> {
+        match raw.get().starts_with(|c: char| c.is_ascii_digit() || c == '-') {
+            true => Ok(raw.get().to_string()),
+            false => self.parse(raw),
+        }
+    }
+
+    fn parse<'r, T: Deserialize<'r>>(&self, raw: &'r RawValue) -> Parsed<T> {
+        serde_json::from_str(raw.get()).map_err(|e| Fault::of_json(&e, raw.get(), self.at(raw)))
+    }
+
+    fn at(&self, raw: &RawValue) -> usize {
+        raw.get().as_ptr().addr().saturating_sub(self.text.as_ptr().addr())
+    }
+}

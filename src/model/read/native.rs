@@ -1,0 +1,165 @@
+//! The native TOML format.
+
+use toml::de::DeTable;
+
+use super::graph::Graph;
+use super::toml_item::{Entry, Item, Table};
+use crate::automata::Language;
+use crate::budget::Budget;
+use crate::error::{Fault, Parsed, quote};
+use crate::model::alphabet::not_utf8;
+use crate::model::expr::{Compiler, Context, Definitions, Form, parse};
+use crate::model::limits::Meter;
+use crate::model::{Alphabet, Model, Property, Rule, Transducer, is_name_char};
+
+const KEYS: [&str; 7] =
+    ["name", "description", "alphabet", "initial", "define", "transitions", "unsafe"];
+
+pub(super) fn read(text: &str, meter: &Meter) -> Parsed<Model> {
+    let document = DeTable::parse(text).map_err(|error| syntax_fault(&error, text))?;
+    let top = Table::new(text, document.get_ref(), None).allow_only(&KEYS)?;
+    let alphabet = alphabet(top.require("alphabet")?)?;
+    let mut entries = Vec::new();
+    for Entry { key, at, item } in top.section("define")? {
+        entries.push((key.to_string(), at, parse(&item.source()?, &alphabet, meter)?));
+    }
+    let definitions = Definitions::new(entries)?;
+    let mut reader = Reader {
+        alphabet: &alphabet,
+        compiler: Compiler::new(alphabet.len(), &definitions, meter),
+        definitions: &definitions,
+        meter,
+    };
+    let initial = reader.language(top.require("initial")?, Context::Initial)?;
+    let rules = top.require("transitions")?.table()?.entries;
+    let rules = rules.iter().map(|entry| reader.rule(entry)).collect::<Parsed<_>>()?;
+    let mut model = Model::new(alphabet.clone(), initial, rules, meter)?;
+    reader.compiler.steps = Some(&model.steps);
+    let properties = top.section("unsafe")?;
+    let properties = properties.iter().map(|entry| reader.property(entry));
+    model.properties = properties.collect::<Parsed<_>>()?;
+    let optional = |key: &str| top.get(key).map(|item| item.text().map(str::to_string)).transpose();
+    model.name = optional("name")?.unwrap_or_default();
+    model.description = optional("description")?;
+    model.native_text = Some(text.to_string());
+    Ok(model)
+}
+
+fn syntax_fault(error: &toml::de::Error, text: &str) -> Fault {
+    let at = error.span().map_or(0, |span| span.start);
+    // A string that a curly quote fails to close is reported at the end of its line.
+    let line = text.get(..at).and_then(|head| head.rsplit('\n').next()).unwrap_or_default();
+    let curly = line.rfind(['“', '”', '‘', '’']).filter(|_| error.message().contains("string"));
+    let at = curly.map_or(at, |offset| at - line.len() + offset);
+    let message = match error.message() {
+        message if message.contains("recurs") => "the nesting passes the limit of TOML",
+        message => message,
+    };
+    Fault::at(at, format!("invalid TOML: {message}"))
+}
+
+fn alphabet(list: Item) -> Parsed<Alphabet> {
+    let mut alphabet = Alphabet::new();
+    for item in list.list()? {
+        let name = item.name()?;
+        alphabet.declare(name, item.at())?;
+        if !name.chars().all(is_name_char) {
+            let message = format!("{} is no letter: use letters, digits and `_`", quote(name));
+            return Err(Fault::at(item.at(), message));
+        }
+    }
+    if alphabet.len() == 0 {
+        return Err(Fault::at(list.at(), "the alphabet is empty"));
+    }
+    Ok(alphabet)
+}
+
+fn name_of(entry: &Entry) -> Parsed<String> {
+    match entry.key.contains('\u{fffd}') {
+        true => Err(not_utf8(entry.at)),
+        false => Ok(entry.key.to_string()),
+    }
+}
+
+struct Reader<'a> {
+    alphabet: &'a Alphabet,
+    definitions: &'a Definitions,
+    compiler: Compiler<'a>,
+    meter: &'a Meter,
+}
+
+impl Reader<'_> {
+    fn rule(&mut self, entry: &Entry) -> Parsed<Rule> {
+        let (step, when) = if entry.item.is_table() {
+            let table = entry.item.table()?.allow_only(&["step", "when"])?;
+            (table.require("step")?, table.get("when"))
+        } else {
+            (entry.item, None)
+        };
+        let mut steps = self.transducer(step)?;
+        if let Some(when) = when {
+            let sources = self.language(when, Context::When)?;
+            let restrict = |budget: &Budget| steps.restrict(&sources, budget)?.reduce(budget);
+            steps = self.meter.keep(when.at(), self.meter.run(when.at(), restrict)?)?;
+        }
+        let name = name_of(entry)?;
+        Ok(Rule { name, steps })
+    }
+
+    fn property(&mut self, entry: &Entry) -> Parsed<Property> {
+        let (unsafe_words, is_deadlock) = if entry.item.is_table() {
+            (self.language(entry.item, Context::Unsafe)?, false)
+        } else {
+            let expr = parse(&entry.item.source()?, self.alphabet, self.meter)?;
+            let words = self.compiler.language(&expr, Context::Unsafe)?;
+            (words, self.definitions.mentions_deadlock(&expr))
+        };
+        Ok(Property { name: name_of(entry)?, unsafe_words, is_deadlock })
+    }
+
+    fn transducer(&mut self, item: Item) -> Parsed<Transducer> {
+        if item.is_table() {
+            return self.graph(item, Context::Step)?.transducer(self.meter);
+        }
+        let expr = parse(&item.source()?, self.alphabet, self.meter)?;
+        self.compiler.transducer(&expr, Context::Step)
+    }
+
+    fn language(&mut self, item: Item, context: Context) -> Parsed<Language> {
+        if item.is_table() {
+            return self.graph(item, context)?.language(self.meter);
+        }
+        let expr = parse(&item.source()?, self.alphabet, self.meter)?;
+        self.compiler.language(&expr, context)
+    }
+
+    /// An automaton that is written out in place of an expression.
+    fn graph(&mut self, item: Item, context: Context) -> Parsed<Graph> {
+        let table = item.table()?.allow_only(&["initial", "accepting", "edges"])?;
+        let mut graph = Graph::new(item.at());
+        let mut states = |key: &str| -> Parsed<Vec<usize>> {
+            let items = table.require(key)?.list()?;
+            items.iter().map(|state| graph.state(state.name()?)).collect()
+        };
+        (graph.initial, graph.accepting) = (states("initial")?, states("accepting")?);
+        for edge in table.require("edges")?.list()? {
+            let [from, label, to] = edge.list()?[..] else {
+                return Err(Fault::at(edge.at(), "an edge is [from, \"label\", to]"));
+            };
+            let (from, to) = (graph.state(from.name()?)?, graph.state(to.name()?)?);
+            let expr = parse(&label.source()?, self.alphabet, self.meter)?;
+            self.definitions.check(&expr, context)?;
+            let alternatives = match &expr.form {
+                Form::Union(parts) => parts,
+                _ => std::slice::from_ref(&expr),
+            };
+            for part in alternatives {
+                let (Form::Letters(relation) | Form::Change(relation)) = &part.form else {
+                    return Err(Fault::at(part.at, "the label of an edge reads one position"));
+                };
+                graph.labelled.push((from, relation.clone(), to));
+            }
+        }
+        Ok(graph)
+    }
+}

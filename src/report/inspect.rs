@@ -1,0 +1,105 @@
+//! The exact automaton, an exploration and a separation table, as text.
+
+use super::expression::Names;
+use super::text::{Page, Style};
+use super::{powerword, table};
+use crate::automata::LetterSet;
+use crate::error::count;
+use crate::verify::{Exact, Explanation, Exploration, ind_name};
+
+const MAX_FORMS: usize = 40;
+
+impl Exact<'_> {
+    /// The size, an expression if there is a short one, and what follows for each property.
+    pub fn to_text(&self, style: Style) -> String {
+        let mut page = Page::new(self.model, style);
+        let (name, names) = (ind_name(&self.stage), Names::of(&self.model.alphabet));
+        page.heading(&format!("{name} has {}", count(self.states(), "state")));
+        page.indented(names.expression(&self.language, MAX_FORMS));
+        for (property, inside) in self.properties() {
+            match inside.map(|word| self.model.alphabet.spell(word)) {
+                None => page.verdict("implied", property, ""),
+                Some(word) => {
+                    page.verdict("not implied", property, &format!("{name} contains {word}"))
+                }
+            }
+        }
+        page.finish()
+    }
+}
+
+impl Exploration<'_> {
+    /// The count, the listed configurations, and the counts for the rules and the properties.
+    pub fn to_text(&self, style: Style) -> String {
+        let (model, census) = (self.model, &self.census);
+        let number = |n: u128| if n == u128::MAX { format!("at least {n}") } else { n.to_string() };
+        let mut page = Page::new(model, style);
+        let noun = if census.reachable == 1 { "configuration" } else { "configurations" };
+        page.heading(&format!(
+            "{} reachable {noun} of length {}",
+            number(census.reachable),
+            self.length
+        ));
+        let unlisted = census.reachable - census.listed.len() as u128;
+        let more = (unlisted > 0 && !census.listed.is_empty())
+            .then(|| format!("and {} more", number(unlisted)));
+        page.indented(census.listed.iter().map(|word| model.alphabet.spell(word)).chain(more));
+        let mut counts = |heading: &str, names: Vec<&str>, counts: &[u128]| {
+            let row = |(name, &n): (&&str, &u128)| vec![name.to_string(), number(n)];
+            if !names.is_empty() {
+                page.heading(heading);
+                page.indented(table(&names.iter().zip(counts).map(row).collect::<Vec<_>>(), "  "));
+            }
+        };
+        let rules = model.rules.iter().map(|rule| &*rule.name).collect();
+        counts("In how many of them each rule fires", rules, &census.enabled);
+        counts("How many of them are unsafe", model.properties().collect(), &census.violations);
+        page.finish()
+    }
+}
+
+impl Explanation<'_> {
+    /// The table, with the clause that is left after each of its steps, and what follows from it.
+    pub fn to_text(&self, style: Style) -> String {
+        let (alphabet, names) = (&self.model.alphabet, Names::of(&self.model.alphabet));
+        let word = alphabet.spell(&self.table.word);
+        let mut page = Page::new(self.model, style);
+        page.heading(&format!("The separation table of {word}"));
+        page.indented([
+            "The first clause is the largest that this configuration does not satisfy.".to_string(),
+            "Each step leaves the clause above it, so the letters of its source must go."
+                .to_string(),
+        ]);
+        let clause = |excluded: &[LetterSet]| -> Vec<String> {
+            excluded.iter().map(|set| powerword::cell(&names.complement(set), &names)).collect()
+        };
+        let (mut rows, mut separator) = (Vec::new(), Vec::new());
+        for (index, excluded) in self.table.excluded().enumerate() {
+            separator = clause(&excluded);
+            rows.push([vec!["clause".to_string()], separator.clone()].concat());
+            if let Some(row) = self.table.rows.get(index) {
+                let cell = |(&a, &b): (&usize, &usize)| {
+                    format!("{}/{}", alphabet.name(a), alphabet.name(b))
+                };
+                let cells = row.source.iter().zip(&row.target).map(cell);
+                rows.push(
+                    ["step".to_string()]
+                        .into_iter()
+                        .chain(cells)
+                        .chain([row.rule.clone()])
+                        .collect(),
+                );
+            }
+        }
+        page.indented(table(&rows, "  "));
+        page.heading(&format!(
+            "The separator, the largest inductive clause that excludes it, is  {}",
+            separator.join(" ")
+        ));
+        page.heading(&match &self.table.initial {
+            Some(initial) => format!("{word} is in Ind_1: the initial configuration {} does not satisfy the separator either.", alphabet.spell(initial)),
+            None => format!("{word} is not in Ind_1: every initial configuration of its length satisfies the separator."),
+        });
+        page.finish()
+    }
+}

@@ -1,0 +1,157 @@
+//! Verdicts as text for a terminal.
+
+use anstyle::AnsiColor;
+
+use super::story::{self, CONDITIONAL, NO_PAIR, Picture};
+use super::table;
+use crate::error::{count, printable};
+use crate::invariant::{Proof, Trace, Unknown, Verdict};
+use crate::model::Model;
+use crate::verify::{Checked, Report};
+
+/// How text is shown.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct Style {
+    /// Whether to colour verdicts with ANSI escapes.
+    pub colour: bool,
+    /// Whether to give each property's time. Without it, equal inputs give equal output.
+    pub timings: bool,
+}
+
+/// Paragraphs with an empty line between each two.
+pub(super) struct Page {
+    text: String,
+    style: Style,
+}
+
+impl Page {
+    pub fn new(model: &Model, style: Style) -> Page {
+        let (letters, rules) =
+            (count(model.alphabet.len(), "letter"), count(model.rules.len(), "rule"));
+        let text = format!("{}: {letters}, {rules}\n", printable(&model.name));
+        Page { text, style }
+    }
+
+    pub fn heading(&mut self, text: &str) {
+        self.text += &format!("\n{}\n", printable(text));
+    }
+
+    /// A heading whose first word is coloured by what it says.
+    pub fn verdict(&mut self, word: &str, name: &str, rest: &str) {
+        let colour = match word {
+            "safe" | "implied" => AnsiColor::Green,
+            "unsafe" => AnsiColor::Red,
+            _ => AnsiColor::Yellow,
+        };
+        let style =
+            if self.style.colour { colour.on_default().bold() } else { anstyle::Style::new() };
+        let line = format!("{style}{word}{style:#}  {}  {rest}", printable(name));
+        self.text += &format!("\n{}\n", line.trim_end());
+    }
+
+    pub fn indented(&mut self, lines: impl IntoIterator<Item = String>) {
+        for (index, line) in lines.into_iter().enumerate() {
+            self.text += if index == 0 { "\n    " } else { "    " };
+            self.text += &printable(&line);
+            self.text.push('\n');
+        }
+    }
+
+    pub fn finish(self) -> String {
+        self.text
+    }
+
+    fn proof(&mut self, proof: &Proof, model: &Model) {
+        if proof.invariants.is_empty() {
+            self.indented([NO_PAIR.to_string()]);
+        }
+        for invariant in &proof.invariants {
+            let picture = Picture::of(invariant, model);
+            let mut lines = picture.lines();
+            if picture.is_conditional {
+                lines.insert(0, format!("({CONDITIONAL})"));
+            }
+            self.indented(lines);
+            self.indented(picture.sentence);
+        }
+    }
+
+    fn trace(&mut self, trace: &Trace, model: &Model) {
+        let mut rows = Vec::new();
+        for (step, word) in trace.configurations.iter().enumerate() {
+            let before = &trace.configurations[step.saturating_sub(1)];
+            let cell = |(&letter, &old): (&usize, &usize)| match model.alphabet.name(letter) {
+                name if letter == old => format!(" {name} "),
+                name => format!("[{name}]"),
+            };
+            let mut row = vec![format!("{step} ")];
+            row.extend(word.iter().zip(before).map(cell));
+            row.extend(word.is_empty().then(|| "()".to_string()));
+            row.push(format!(" {}", step.checked_sub(1).map_or("initial", |n| &trace.rules[n])));
+            rows.push(row);
+        }
+        self.indented(table(&rows, " "));
+    }
+
+    fn unknown(&mut self, unknown: &Unknown, model: &Model) {
+        if let Some((pair, _)) = &unknown.witness {
+            let row = |name: &str, word: &[usize]| -> Vec<String> {
+                let letters = word.iter().map(|&letter| model.alphabet.name(letter));
+                [name].into_iter().chain(letters).map(str::to_string).collect()
+            };
+            self.indented(table(
+                &[row("initial ", &pair.initial), row("unsafe ", &pair.unsafe_word)],
+                " ",
+            ));
+        }
+        self.indented(story::advice(unknown));
+    }
+}
+
+impl Report<'_> {
+    /// The verdicts with their proofs, traces and witnesses.
+    pub fn to_text(&self, style: Style) -> String {
+        let mut page = Page::new(self.model, style);
+        for outcome in &self.outcomes {
+            let mut headline = story::headline(&outcome.verdict);
+            if style.timings {
+                headline += &format!("  ({:.1?})", outcome.elapsed);
+            }
+            page.verdict(story::word(&outcome.verdict), &outcome.property, &headline);
+            match &outcome.verdict {
+                Verdict::Safe(proof) => page.proof(proof, self.model),
+                Verdict::Unsafe(trace) => page.trace(trace, self.model),
+                Verdict::Unknown(unknown) => page.unknown(unknown, self.model),
+            }
+            if let Some((heading, compared)) = outcome.cross_check.as_ref().map(story::cross_check)
+            {
+                page.indented(
+                    [heading].into_iter().chain(compared.iter().map(|line| format!("- {line}"))),
+                );
+            }
+        }
+        page.finish()
+    }
+}
+
+impl Checked<'_> {
+    /// What was confirmed, and which properties the report does not cover.
+    pub fn to_text(&self, style: Style) -> String {
+        let mut page = Page::new(self.model, style);
+        for (name, verdict) in self.verdicts() {
+            let found = match verdict {
+                Verdict::Safe(_) => "the proof holds for every length",
+                Verdict::Unsafe(_) => "the trace holds",
+                Verdict::Unknown(_) => "nothing is claimed",
+            };
+            page.verdict(story::word(verdict), name, found);
+        }
+        let is_missing = |name: &&str| self.verdicts().all(|(covered, _)| covered != *name);
+        let missing: Vec<&str> = self.model.properties().filter(is_missing).collect();
+        if !missing.is_empty() {
+            page.heading(&format!("The report says nothing about: {}", missing.join(", ")));
+        }
+        page.finish()
+    }
+}

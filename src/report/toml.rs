@@ -1,0 +1,91 @@
+//! Any model in the native format.
+
+use rustc_hash::FxHashSet;
+use toml_writer::{ToTomlKey, ToTomlValue};
+
+use super::expression::{Names, expression};
+use crate::automata::{Language, Nfa};
+use crate::error::printable;
+use crate::model::{Model, Relation, Transducer, is_name_char};
+
+/// An automaton with no expression this short is written out edge by edge.
+const MAX_FORMS: usize = 80;
+
+impl Model {
+    /// The model in the native format. It loads back with the same languages.
+    pub fn to_toml(&self) -> String {
+        if let Some(text) = &self.native_text {
+            return text.clone();
+        }
+        let spelled = legal_names(self);
+        let names = Names(spelled.iter().map(String::as_str).collect());
+        let mut text = format!("name = {}\n", self.name.to_toml_value());
+        if let Some(description) = &self.description {
+            text += &format!("description = {}\n", description.to_toml_value());
+        }
+        for (old, new) in self.letters().zip(&spelled).filter(|(old, new)| old != new) {
+            text += &format!("# The letter {} is written {new} here.\n", printable(old));
+        }
+        text += &format!("alphabet = {}\n", spelled.to_toml_value());
+        text += &format!("initial = {}\n\n[transitions]\n", language(&self.initial, &names));
+        for rule in &self.rules {
+            text += &format!("{} = {}\n", rule.name.to_toml_key(), transducer(&rule.steps, &names));
+        }
+        text += "\n[unsafe]\n";
+        for property in &self.properties {
+            let words = match property.is_deadlock && property.unsafe_words.is_empty() {
+                // Keeps it a deadlock property, whose emptiness draws no warning.
+                true => "\"$deadlock & []\"".to_string(),
+                false => language(&property.unsafe_words, &names),
+            };
+            text += &format!("{} = {words}\n", property.name.to_toml_key());
+        }
+        text
+    }
+}
+
+/// The letters' names, changed where the native format does not allow them.
+fn legal_names(model: &Model) -> Vec<String> {
+    let mut taken: FxHashSet<String> = model.letters().map(str::to_string).collect();
+    let legal = |(number, name): (usize, &str)| {
+        if name.chars().all(is_name_char) {
+            return name.to_string();
+        }
+        let mut new = name.replace(|c| !is_name_char(c), "_");
+        while !taken.insert(new.clone()) {
+            new += &number.to_string();
+        }
+        new
+    };
+    model.letters().enumerate().map(legal).collect()
+}
+
+fn language(language: &Language, names: &Names) -> String {
+    match names.expression(language, MAX_FORMS) {
+        Some(text) => text.to_toml_value(),
+        None => automaton(&language.map(|letters| names.form(letters))),
+    }
+}
+
+fn transducer(steps: &Transducer, names: &Names) -> String {
+    let grouped = |relation: &Relation| match &names.alternatives(relation)[..] {
+        [only] => only.clone(),
+        all => format!("({})", all.join(" | ")),
+    };
+    match expression(steps, MAX_FORMS, grouped).filter(|text| text.len() <= 10 * MAX_FORMS) {
+        Some(text) => text.to_toml_value(),
+        None => {
+            let labelled = steps.map(|relation| names.alternatives(relation).join(" | "));
+            format!("{{ step = {} }}", automaton(&labelled))
+        }
+    }
+}
+
+fn automaton(nfa: &Nfa<String>) -> String {
+    let edge = |(from, label, to): (_, &String, _)| {
+        format!("    [{from}, {}, {to}],\n", label.to_toml_value())
+    };
+    let (finals, edges): (Vec<_>, String) =
+        (nfa.finals().collect(), nfa.all_edges().map(edge).collect());
+    format!("{{ initial = {:?}, accepting = {finals:?}, edges = [\n{edges}] }}", nfa.initial)
+}

@@ -1,0 +1,237 @@
+//! Compares a verdict with the exact automaton, which was built without the CEGAR loop.
+
+use std::sync::{Arc, Mutex};
+
+use super::Options;
+use super::exact::{by_powerwords, ind_name, reading_of};
+use super::options::inconsistent;
+use crate::automata::{Language, Word};
+use crate::budget::{Budget, Limited, Stop};
+use crate::check::{Sets, meaning};
+use crate::error::{Error, quote};
+use crate::invariant::{Proof, Reason, Stage, Verdict};
+use crate::model::{Model, Property, System};
+use crate::reach::Reach;
+use crate::separator::Lists;
+
+/// The work of building one automaton, and of each comparison with it.
+const WORK: u64 = 1_000_000_000;
+const SMALL_LENGTH: usize = 6;
+
+/// What a cross-check did. A disagreement is an error instead.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct CrossCheck {
+    /// The comparisons that were made, all of which agreed.
+    pub compared: Vec<String>,
+    /// Why not every comparison was made, if so.
+    pub skipped: Option<String>,
+}
+
+/// The cross-checks of one model, which share its automata.
+pub(super) struct CrossChecker<'m> {
+    model: &'m Model,
+    /// `None` for an automaton that is beyond the limit.
+    built: Mutex<Vec<(Stage, Option<Arc<Language>>)>>,
+}
+
+enum Failure {
+    Disagreement(Word, String),
+    Stopped(Stop),
+}
+
+impl From<Stop> for Failure {
+    fn from(stop: Stop) -> Failure {
+        Failure::Stopped(stop)
+    }
+}
+
+struct Comparison<'a> {
+    checker: &'a CrossChecker<'a>,
+    property: &'a Property,
+    budget: &'a Budget<'a>,
+    compared: Vec<String>,
+}
+
+impl<'m> CrossChecker<'m> {
+    pub fn new(model: &'m Model) -> Self {
+        let built = Mutex::default();
+        CrossChecker { model, built }
+    }
+
+    pub fn run(
+        &self,
+        property: &Property,
+        verdict: &Verdict,
+        options: &Options,
+        budget: &Budget,
+    ) -> Result<CrossCheck, Error> {
+        let asked = options.stage.clone().filter(|stage| reading_of(stage).is_some());
+        let stage = match verdict {
+            Verdict::Safe(proof) if proof.stage == Stage::Learning => {
+                Err("a learned invariant has no exact automaton")
+            }
+            Verdict::Safe(proof) => Ok(proof.stage.clone()),
+            // Every Ind contains what is reachable, and the first is the cheapest.
+            Verdict::Unsafe(_) => Ok(asked
+                .filter(|s| matches!(s, Stage::Interpreter(_)))
+                .unwrap_or(Stage::Clauses(1))),
+            Verdict::Unknown(unknown) => match (&unknown.witness, unknown.reason) {
+                (Some((_, stage)), Reason::Bound) => Ok(stage.clone()),
+                _ => Err("there is no verdict to compare"),
+            },
+        };
+        let mut comparison = Comparison { checker: self, property, budget, compared: Vec::new() };
+        let skipped = match stage.map(|stage| (comparison.all(&stage, verdict), stage)) {
+            Err(reason) => Some(reason.to_string()),
+            Ok((Ok(()), _)) => None,
+            Ok((Err(Failure::Stopped(stop)), stage)) => Some(match stop {
+                Stop::Interrupted => "interrupted".to_string(),
+                Stop::Work => format!("{} is beyond the limit on work", ind_name(&stage)),
+                Stop::Timeout => format!("{} is beyond the timeout", ind_name(&stage)),
+                Stop::Memory => format!("{} is beyond the memory limit", ind_name(&stage)),
+            }),
+            Ok((Err(Failure::Disagreement(word, what)), _)) => {
+                let (name, word) = (quote(&property.name), self.model.alphabet.spell(&word));
+                return Err(inconsistent(
+                    self.model,
+                    &format!("the cross-check of {name} failed: `{word}` {what}"),
+                ));
+            }
+        };
+        let compared = comparison.compared;
+        Ok(CrossCheck { compared, skipped })
+    }
+
+    fn ind(&self, stage: &Stage, budget: &Budget) -> Limited<Arc<Language>> {
+        let find = |built: &[(Stage, _)]| built.iter().find(|old| old.0 == *stage).cloned();
+        if let Some((_, known)) = self.built.lock().ok().and_then(|built| find(&built)) {
+            return Option::ok_or(known, Stop::Work);
+        }
+        let reading = reading_of(stage).ok_or(Stop::Work)?;
+        let language = match budget.attempt(WORK, || by_powerwords(self.model, &reading, 1, budget))
+        {
+            Err(Stop::Work) => None,
+            result => result?.map(Arc::new),
+        };
+        if let Ok(mut built) = self.built.lock() {
+            built.push((stage.clone(), language.clone()));
+        }
+        language.ok_or(Stop::Work)
+    }
+}
+
+impl Comparison<'_> {
+    fn all(&mut self, stage: &Stage, verdict: &Verdict) -> Result<(), Failure> {
+        let name = ind_name(stage);
+        let ind = self.checker.ind(stage, self.budget)?;
+        let outside = |word: &Word| (!ind.accepts(word)).then(|| word.clone());
+        match verdict {
+            Verdict::Safe(proof) => self.proof(proof, &ind)?,
+            Verdict::Unsafe(trace) => self.expect_none(
+                trace.configurations.iter().find_map(outside),
+                format!("the trace lies inside {name}"),
+            )?,
+            Verdict::Unknown(unknown) => self.expect_none(
+                unknown.witness.as_ref().and_then(|(pair, _)| outside(&pair.unsafe_word)),
+                format!("the witness lies inside {name}"),
+            )?,
+        }
+        let (model, budget) = (self.checker.model, self.budget);
+        let system = System::new(model, None);
+        let mut reach = Reach::new(&system);
+        let mut missing = None;
+        for length in 0..=SMALL_LENGTH {
+            let reachable = self.limited(|| reach.language(length, budget))?;
+            let reachable = system.model_language(&reachable);
+            missing = missing.or(reachable.word_outside(&ind, model.alphabet.len(), budget)?);
+        }
+        self.expect_none(
+            missing,
+            format!("all that is reachable up to length {SMALL_LENGTH} lies inside {name}"),
+        )
+    }
+
+    fn proof(&mut self, proof: &Proof, ind: &Language) -> Result<(), Failure> {
+        let (model, budget) = (self.checker.model, self.budget);
+        let (name, letters) = (ind_name(&proof.stage), model.alphabet.len());
+        let unsafe_words = &self.property.unsafe_words;
+        let inside = ind.intersect(unsafe_words, budget)?.shortest_word();
+        self.expect_none(inside, format!("{name} has no unsafe configuration"))?;
+        let excluded = self.limited(|| {
+            let sets = proof.invariants.iter().map(|one| Sets::new(one, letters, budget));
+            let allowed = meaning::allowed(
+                &sets.collect::<Limited<Vec<_>>>()?,
+                &model.initial,
+                letters,
+                budget,
+            )?;
+            ind.word_outside(&allowed.reduce(budget)?, letters, budget)
+        })?;
+        self.expect_none(excluded, format!("{name} lies inside what the invariants allow"))?;
+        match proof.bound() {
+            Some(1) => self.by_separators(),
+            Some(bound) => {
+                let smaller = Stage::Clauses(bound - 1);
+                let inside = self.checker.ind(&smaller, budget)?.intersect(unsafe_words, budget)?;
+                let needless =
+                    inside.is_empty().then(|| unsafe_words.shortest_word().unwrap_or_default());
+                self.expect_none(
+                    needless,
+                    format!(
+                        "{} has an unsafe configuration, so the bound is the least",
+                        ind_name(&smaller)
+                    ),
+                )
+            }
+            None => Ok(()),
+        }
+    }
+
+    /// A third opinion, where it is cheap.
+    fn by_separators(&mut self) -> Result<(), Failure> {
+        let (system, budget) = (System::new(self.checker.model, Some(self.property)), self.budget);
+        let search = || Lists::new(&system)?.shortest_inside(&system.unsafe_words, budget);
+        let Ok(Some(inside)) = budget.attempt(WORK / 100, search) else {
+            return Ok(());
+        };
+        let inside = inside.map(|word| system.model_word(&word));
+        self.expect_none(inside, "separators exclude every unsafe configuration".to_string())
+    }
+
+    fn limited<T>(&self, search: impl FnOnce() -> Limited<T>) -> Limited<T> {
+        self.budget.attempt(WORK, search)?.ok_or(Stop::Work)
+    }
+
+    fn expect_none(&mut self, counterexample: Option<Word>, claim: String) -> Result<(), Failure> {
+        if let Some(word) = counterexample {
+            return Err(Failure::Disagreement(word, format!("refutes that {claim}")));
+        }
+        self.compared.push(claim);
+        Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{ErrorKind, verify};
+
+    #[test]
+    fn a_wrong_automaton_is_a_disagreement_that_names_the_word() {
+        let model = Model::load("configs/berkeley.toml").unwrap();
+        let options = Options::with_bound(2);
+        let report = verify(&model, &options).unwrap();
+        let (property, verdict) = (&model.properties[1], &report.outcomes[1].verdict);
+        for (wrong, word) in [
+            (Language::new().complement(4, &Budget::unlimited()).unwrap(), "`e e`"),
+            (model.initial.clone(), "`u`"),
+        ] {
+            let checker = CrossChecker::new(&model);
+            checker.built.lock().unwrap().push((Stage::Clauses(2), Some(Arc::new(wrong))));
+            let error = checker.run(property, verdict, &options, &Budget::unlimited()).unwrap_err();
+            assert_eq!(error.kind(), ErrorKind::Inconsistency);
+            assert!(error.message().contains(word), "{error}");
+        }
+    }
+}
