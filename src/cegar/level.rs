@@ -1,5 +1,7 @@
 //! What the loop knows about the formulas of one height, or of one interpreter.
 
+use std::cmp::Reverse;
+
 use crate::automata::{BitSet, Interner, Nfa};
 use crate::budget::{Budget, Limited};
 use crate::inductive::{Escapes, Reading, Transfer, words};
@@ -59,6 +61,15 @@ impl Level {
         self.escapes.is_inductive(nfa, &self.transfers, budget)
     }
 
+    /// Whether every word of a family holds for all initial configurations of its length.
+    pub fn holds_initially(&self, nfa: &Nfa<usize>, system: &System, budget: &Budget) -> Limited<bool> {
+        let both = nfa.product(&system.initial, budget, |&column, letters| Some((column, letters.clone())))?;
+        let failures = both.product(&self.reading.outside(), budget, |(column, letters), test| {
+            letters.iter().any(|letter| test.admits(self.masks[*column][letter])).then_some(())
+        })?;
+        Ok(failures.is_empty())
+    }
+
     /// All inductive words over some of the columns.
     pub fn closure(&self, columns: &BitSet, budget: &Budget) -> Limited<Nfa<usize>> {
         let columns: Vec<usize> = columns.iter().collect();
@@ -70,8 +81,14 @@ impl Level {
 
     /// A family in the model's own letters.
     pub fn invariant(&self, nfa: &Nfa<usize>, system: &System) -> Invariant {
-        let rows = |&n: &usize| self.columns[n].0.iter().map(|row| system.model_letters(row));
-        let family: Family = nfa.map(|number| Column(rows(number).collect()));
+        // Clauses that speak of earlier positions, or say more there, come first.
+        let mut order: Vec<usize> = (0..self.reading.height()).collect();
+        let sizes = |&row: &usize| nfa.labels().map(|&n| self.columns[n].0[row].len()).collect();
+        order.sort_by_cached_key(|row| Reverse::<Vec<usize>>(sizes(row)));
+        let family: Family = nfa.map(|&number| {
+            let rows = &self.columns[number].0;
+            Column(order.iter().map(|&row| system.model_letters(&rows[row])).collect())
+        });
         match &self.reading {
             Reading::Clauses(_) => Invariant::Clauses(family),
             Reading::Hits(interpreter) => Invariant::Hits(family, interpreter.clone()),

@@ -5,6 +5,7 @@
 //! for ever. The *closure* takes every inductive word over the columns seen so far; each of its
 //! rounds adds a column, so it ends. The two take turns on growing amounts of work.
 
+mod cut;
 mod level;
 mod pairs;
 mod pump;
@@ -123,16 +124,14 @@ impl<'a> Cegar<'a> {
         budget: &Budget,
     ) -> Limited<()> {
         budget.enter(Phase::Simplification);
-        let mut simplifier = Simplifier {
-            system: self.system,
-            levels: &self.levels,
-            pairs: &mut self.asked.iter().map(|asked| asked.0.clone()).collect(),
-            proof,
-            budget,
-        };
-        if is_closure {
-            budget.attempt(SIMPLIFICATION_WORK, || simplifier.cut())?;
+        let (system, levels) = (self.system, &self.levels[..]);
+        if is_closure
+            && let Some(parts) = budget.attempt(SIMPLIFICATION_WORK, || cut::cut(proof, system, levels, budget))?
+        {
+            *proof = parts;
         }
+        let pairs = &mut self.asked.iter().map(|asked| asked.0.clone()).collect();
+        let mut simplifier = Simplifier { system, levels, pairs, proof, budget };
         budget.attempt(SIMPLIFICATION_WORK, || simplifier.simplify()).map(drop)
     }
 
@@ -183,9 +182,9 @@ impl<'a> Cegar<'a> {
         budget.enter(Phase::Query);
         let failed = &mut self.asked[index].1;
         while let Some(level) = self.levels.get_mut(*failed) {
-            let letters = self.system.letters;
+            
             if let Some(word) =
-                query::separate(pair, letters, &level.reading, &level.escapes, budget)?
+                query::separate(pair, self.system, level, budget)?
             {
                 let numbers = word.into_iter().map(|column| level.number(column, budget));
                 return Ok(Some((*failed, numbers.collect::<Limited<_>>()?)));

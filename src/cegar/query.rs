@@ -5,47 +5,53 @@
 //! no accepting one may be reached at the end. Edges share the variables of their events, and
 //! events share those of their letter sets.
 
+use std::collections::BTreeMap;
+
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use varisat::Lit;
 
+use super::level::Level;
 use super::solver::Solver;
-use crate::automata::{BitSet, Dfa, Letter, LetterSet, Nfa};
+use crate::automata::{BitSet, Language, Letter, LetterSet, Nfa};
 use crate::budget::{Budget, Limited};
 use crate::inductive::{Escapes, Reading, Test};
-use crate::invariant::{Column, HIT, MISS, Pair};
+use crate::invariant::{Column, Pair};
+use crate::model::System;
 
 type Conjunction = SmallVec<[Lit; 8]>;
 
-/// An inductive powerword that separates the pair, and from which no atoms can be taken.
-pub(super) fn separate(
-    pair: &Pair,
-    letters: usize,
-    reading: &Reading,
-    escapes: &Escapes,
-    budget: &Budget,
-) -> Limited<Option<Vec<Column>>> {
-    let mut query = Query {
-        solver: Solver::new(budget),
-        length: pair.initial.len(),
-        height: reading.height(),
-        letters,
-    };
+/// An inductive powerword that separates the pair, and from which no atoms can be taken. It holds
+/// for all initial words of its length if any such powerword does.
+pub(super) fn separate(pair: &Pair, system: &System, level: &Level, budget: &Budget) -> Limited<Option<Vec<Column>>> {
+    let (reading, letters) = (&level.reading, system.letters);
+    let mut query = Query { solver: Solver::new(budget), budget, length: pair.initial.len(), height: reading.height(), letters };
     for _ in 0..query.atoms() {
         budget.spend(20)?;
         query.solver.fresh();
     }
+    let only = |word: &[Letter]| Language::chain(word.iter().map(|&a| LetterSet::single(a)));
     match reading {
         Reading::Clauses(_) => query.require_clauses(pair)?,
         Reading::Hits(interpreter) => {
-            query.require_hits(&interpreter.dfa, &pair.initial, true)?;
-            query.require_hits(&interpreter.dfa, &pair.unsafe_word, false)?;
+            query.forbid(&only(&pair.initial), &reading.outside(), None)?;
+            query.forbid(&only(&pair.unsafe_word), &Test::automaton(&interpreter.dfa), None)?;
         }
     }
-    query.require_inductive(escapes, budget)?;
-    let Some(values) = query.solver.solve(&[], query.atoms())? else {
+    query.require_inductive(&level.escapes)?;
+    let Some(mut values) = query.solver.solve(&[], query.atoms())? else {
         return Ok(None);
     };
+    let any = Language::chain(vec![LetterSet::full(letters); query.length]);
+    let initial = system.initial.intersect(&any, budget)?;
+    if initial.labels().map(LetterSet::len).sum::<usize>() > query.length {
+        let for_all = query.solver.fresh();
+        query.forbid(&initial, &reading.outside(), Some(for_all))?;
+        if let Some(general) = query.solver.solve(&[for_all], query.atoms())? {
+            values = general;
+            query.solver.add(&[for_all])?;
+        }
+    }
     let values = query.shrink(values)?;
     let cell = |values: &[bool]| -> LetterSet { (0..letters).filter(|&a| values[a]).collect() };
     let column = |values: &[bool]| Column(values.chunks(letters).map(cell).collect());
@@ -54,6 +60,7 @@ pub(super) fn separate(
 
 struct Query<'a> {
     solver: Solver<'a>,
+    budget: &'a Budget<'a>,
     length: usize,
     height: usize,
     letters: usize,
@@ -100,24 +107,30 @@ impl Query<'_> {
         Ok(())
     }
 
-    fn require_hits(&mut self, dfa: &Dfa, word: &[Letter], accepted: bool) -> Limited<()> {
-        let layer = |solver: &mut Solver| (0..dfa.len()).map(|_| solver.fresh()).collect();
-        let mut states: Vec<Lit> = layer(&mut self.solver);
-        self.solver.add(&[states[0]])?;
-        for (position, &letter) in word.iter().enumerate() {
-            let (hit, next): (Lit, Vec<Lit>) =
-                (self.atom(position, 0, letter), layer(&mut self.solver));
-            for (state, &here) in states.iter().enumerate() {
-                self.solver.add(&[!here, !hit, next[dfa.next(state, HIT)]])?;
-                self.solver.add(&[!here, hit, next[dfa.next(state, MISS)]])?;
+    /// Requires, under a condition, that no word of the query's length in `words` passes `tests`.
+    fn forbid(&mut self, words: &Language, tests: &Nfa<Test>, condition: Option<Lit>) -> Limited<()> {
+        let runs = words.product(tests, self.budget, |letters, &test| Some((letters.clone(), test)))?;
+        let mut layer: BTreeMap<usize, Option<Lit>> = runs.initial.iter().map(|&state| (state, condition)).collect();
+        for position in 0..self.length {
+            let mut next = BTreeMap::new();
+            for (state, here) in layer {
+                for ((letters, test), to) in &runs.edges[state] {
+                    let there = *next.entry(*to).or_insert_with(|| self.solver.fresh());
+                    for letter in letters.iter() {
+                        let mut conditions = self.passes(position, letter, *test);
+                        conditions.extend(here);
+                        self.imply(conditions, there)?;
+                    }
+                }
             }
-            states = next;
+            layer = next.into_iter().map(|(state, there)| (state, Some(there))).collect();
         }
-        let wrong = (0..dfa.len()).filter(|&state| dfa.accepting[state] != accepted);
-        wrong.into_iter().try_for_each(|state| self.solver.add(&[!states[state]]))
+        let mut ends = layer.into_iter().filter(|&(state, _)| runs.accepting[state]);
+        ends.try_for_each(|(_, here)| self.solver.add(here.map(|literal| !literal).as_slice()))
     }
 
-    fn require_inductive(&mut self, escapes: &Escapes, budget: &Budget) -> Limited<()> {
+    fn require_inductive(&mut self, escapes: &Escapes) -> Limited<()> {
+        let budget = self.budget;
         let nfa = &escapes.nfa;
         let useful = useful_states(nfa, self.length, budget)?;
         // A state without a variable is reached for sure, and one at the end must not be.

@@ -1,10 +1,10 @@
 //! Makes a proof small: drops what it does not need, and merges what can be said once.
 
-use super::level::{Candidate, Level};
+use super::level::{BLANK, Candidate, Level};
 use super::pairs::Union;
 use crate::automata::{Nfa, State};
 use crate::budget::{Budget, Limited};
-use crate::invariant::{Mask, Pair};
+use crate::invariant::Pair;
 use crate::model::System;
 
 /// A proof within these sizes is left as it is.
@@ -37,54 +37,84 @@ pub(super) struct Simplifier<'a> {
 impl Simplifier<'_> {
     pub fn simplify(&mut self) -> Limited<()> {
         self.prune()?;
-        while !is_small(self.proof) {
+        while self.proof.iter().any(|family| family.nfa.edge_count() > SMALL_EDGES) {
             let mut attempt = self.proof.clone();
             let mut inner = Simplifier { proof: &mut attempt, pairs: self.pairs, ..*self };
-            let result = inner.merge_states().and_then(|()| inner.prune());
+            inner.merge_states()?;
+            inner.prune()?;
             if weight(&attempt) >= weight(self.proof) {
-                return result;
+                break;
             }
             *self.proof = attempt;
-            result?;
+        }
+        self.join()?;
+        (0..self.proof.len()).try_for_each(|index| self.narrow(index))
+    }
+
+    /// Writes families that differ only between their loops as one with alternatives, if that makes the whole
+    /// proof small.
+    fn join(&mut self) -> Limited<()> {
+        let loops = |nfa: &Nfa<usize>| nfa.all_edges().filter(|edge| edge.0 == edge.2).count();
+let mut joined = self.proof.clone();
+        while joined.len() > SMALL_FAMILIES {
+            let mut options = Vec::new();
+            for (later, second) in joined.iter().enumerate() {
+                for (earlier, first) in joined[..later].iter().enumerate() {
+                    let mut both = first.nfa.clone();
+                    both.union_with(&second.nfa);
+                    let apart = both.edge_count();
+                    let both = both.merge_bisimilar(self.budget)?;
+                    let edges = both.edge_count();
+                    let is_alike = first.level == second.level && [&first.nfa, &second.nfa].map(loops) == [loops(&both); 2];
+if is_alike && edges < apart && edges <= SMALL_EDGES {
+                        options.push((apart - edges, earlier, later, both));
+                    }
+                }
+            }
+            let Some((_, earlier, later, both)) = options.into_iter().max_by_key(|best| best.0) else {
+                return Ok(());
+            };
+            joined[earlier].nfa = both;
+            joined.remove(later);
+        }
+        if is_small(&joined) {
+            *self.proof = joined;
         }
         Ok(())
     }
 
-    /// Keeps only paths that some pair needs, and prefers edges that are kept already.
-    pub fn cut(&mut self) -> Limited<()> {
-        let without_edges = |closure: &Candidate| Candidate {
-            level: closure.level,
-            nfa: closure.nfa.filter_map(|_| None),
+    /// Where processes take several positions each, "for all positions" may be true initially only
+    /// of every second or third. Saying so makes the family a plain invariant.
+    fn narrow(&mut self, index: usize) -> Limited<()> {
+        let Candidate { level, nfa } = self.proof[index].clone();
+        let levels = self.levels;
+        let holds = |nfa: &Nfa<usize>| levels[level].holds_initially(nfa, self.system, self.budget);
+        let &[start] = &nfa.initial[..] else { return Ok(()) };
+        let Some(blank_loop) = nfa.edges[start].iter().position(|&edge| edge == (BLANK, start)) else {
+            return Ok(());
         };
-        let mut kept: Vec<Candidate> = self.proof.iter().map(without_edges).collect();
-        loop {
-            self.budget.spend(10 * kept.iter().map(|part| part.nfa.len()).sum::<usize>())?;
-            let union = Union::new(self.levels, &kept);
-            let Some(pair) = union.shortest_unseparated(self.system, self.budget)? else {
+        if holds(&nfa)? {
+            return Ok(());
+        }
+        let mut narrower = Vec::new();
+        for period in 2..=3.min((SMALL_EDGES + 1).saturating_sub(nfa.edge_count())) {
+            let mut ring = nfa.clone();
+            let mut states = vec![start];
+            states.extend((1..period).map(|_| ring.add_state(false)));
+            ring.edges[start].remove(blank_loop);
+            (0..period).for_each(|n| ring.add_edge(states[n], BLANK, states[(n + 1) % period]));
+            for entry in states {
+                ring.initial = vec![entry];
+                if holds(&ring)? {
+                    narrower.push(ring.clone());
+                }
+            }
+        }
+        for ring in narrower {
+            if self.try_replace(index, ring)? {
                 break;
-            };
-            let mut best: Option<(usize, Vec<(State, usize, State)>)> = None;
-            for (index, (closure, part)) in self.proof.iter().zip(&kept).enumerate() {
-                let level = &self.levels[closure.level];
-                let edges = missing_edges(&closure.nfa, &part.nfa, level, &pair, self.budget)?;
-                if let Some(edges) =
-                    edges.filter(|e| best.as_ref().is_none_or(|b| e.len() < b.1.len()))
-                {
-                    best = Some((index, edges));
-                }
             }
-            let Some((index, edges)) = best else { return Ok(()) };
-            for (from, column, to) in edges {
-                if !kept[index].nfa.edges[from].contains(&(column, to)) {
-                    kept[index].nfa.add_edge(from, column, to);
-                }
-            }
-            self.pairs.push(pair);
         }
-        for part in &mut kept {
-            part.nfa = part.nfa.clone().trim().merge_bisimilar(self.budget)?;
-        }
-        *self.proof = kept;
         Ok(())
     }
 
@@ -101,7 +131,7 @@ impl Simplifier<'_> {
     }
 
     fn prune_edges(&mut self, index: usize) -> Limited<()> {
-        let count = self.proof.len();
+        
         let mut nfa = self.proof[index].nfa.clone();
         for state in (0..nfa.len()).rev() {
             for edge in (0..nfa.edges[state].len()).rev() {
@@ -115,7 +145,7 @@ impl Simplifier<'_> {
                 }
             }
         }
-        debug_assert_eq!(count, self.proof.len());
+        
         Ok(())
     }
 
@@ -181,39 +211,3 @@ fn fold(nfa: &Nfa<usize>, first: State, second: State, budget: &Budget) -> Limit
     Ok(nfa)
 }
 
-/// The fewest edges that `part` lacks of a path of `closure` that separates the pair.
-fn missing_edges(
-    closure: &Nfa<usize>,
-    part: &Nfa<usize>,
-    level: &Level,
-    pair: &Pair,
-    budget: &Budget,
-) -> Limited<Option<Vec<(State, usize, State)>>> {
-    type Path = (State, (Mask, Mask), Vec<(State, usize, State)>);
-    let starts = closure.initial.iter().flat_map(|&state| {
-        level.reading.target_starts().map(move |target| (state, (0, target), Vec::new()))
-    });
-    let mut paths: Vec<Path> = starts.collect();
-    for (&a, &b) in pair.initial.iter().zip(&pair.unsafe_word) {
-        let mut longer = Vec::new();
-        for (from, states, missing) in &paths {
-            budget.spend(10 * closure.edges[*from].len())?;
-            for &(column, to) in &closure.edges[*from] {
-                let masks = &level.masks[column];
-                if let Some(states) = level.reading.next(*states, (masks[a], masks[b])) {
-                    let mut missing = missing.clone();
-                    let edge = (*from, column, to);
-                    if !part.edges[*from].contains(&(column, to)) && !missing.contains(&edge) {
-                        missing.push(edge);
-                    }
-                    longer.push((to, states, missing));
-                }
-            }
-        }
-        longer.sort_by_key(|path| (path.0, path.1, path.2.len()));
-        longer.dedup_by_key(|path| (path.0, path.1));
-        paths = longer;
-    }
-    let separates = |path: &Path| closure.accepting[path.0] && level.reading.separates(path.1);
-    Ok(paths.into_iter().filter(separates).map(|path| path.2).min_by_key(Vec::len))
-}

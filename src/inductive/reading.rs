@@ -37,7 +37,12 @@ impl Test {
         Test { hits, misses }
     }
 
-    fn admits(self, mask: Mask) -> bool {
+    /// An automaton over hits and misses, with the tests that tell them.
+    pub fn automaton(dfa: &Dfa) -> Nfa<Test> {
+        dfa.to_nfa().map(|&symbol| if symbol == HIT { Test::new(1, 0) } else { Test::new(0, 1) })
+    }
+
+    pub fn admits(self, mask: Mask) -> bool {
         self.hits & !mask == 0 && self.misses & mask == 0
     }
 }
@@ -95,6 +100,18 @@ impl Reading {
     /// Whether a source state that has more bits is always at least as good.
     pub fn is_monotone(&self) -> bool {
         matches!(self, Reading::Clauses(_))
+    }
+
+    /// The automaton of the configurations that are outside the set.
+    pub fn outside(&self) -> Nfa<Test> {
+        match self {
+            Reading::Clauses(clauses) => Nfa {
+                initial: (0..*clauses).collect(),
+                accepting: vec![true; *clauses],
+                edges: (0..*clauses).map(|row| vec![(Test::new(0, 1 << row), row)]).collect(),
+            },
+            Reading::Hits(interpreter) => Test::automaton(&interpreter.dfa.clone().complement()),
+        }
     }
 
     /// The two states as one automaton. For clauses, an edge may take any part of what the source's

@@ -105,7 +105,7 @@ fn invariant(invariant: &Invariant, model: &Model) -> String {
     }
     html += &format!("<div class=\"grids\">\n{grids}</div>\n");
     html.extend(
-        picture.sentence.map(|text| format!("<p class=\"sentence\">{}</p>\n", escape(&text))),
+        picture.sentences.iter().map(|text| format!("<p class=\"sentence\">{}</p>\n", escape(text))),
     );
     html
 }

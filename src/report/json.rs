@@ -170,7 +170,7 @@ fn invariant(invariant: &Invariant, model: &Model) -> Value {
     let head = json!({
         "kind": kind,
         "text": picture.lines().join("\n"),
-        "sentence": picture.sentence,
+        "sentences": picture.sentences,
         "holds_initially": !picture.is_conditional,
     });
     joined(head, automata)

@@ -4,6 +4,7 @@ use super::expression::Names;
 use crate::automata::{LetterSet, Regex};
 use crate::invariant::{Column, Interpreter};
 
+const MAX_SENTENCES: usize = 4;
 const VARIABLES: [&str; 9] = ["p", "q", "r", "x", "y", "z", "j", "k", "m"];
 
 /// Runs of single columns, with a stretch between each two. The first run starts the word and the
@@ -22,12 +23,28 @@ enum Place {
     Over(String),
 }
 
-pub(super) fn sentence(
-    regex: &Regex<Column>,
-    interpreter: Option<&Interpreter>,
-    names: &Names,
-) -> Option<String> {
-    let shape = Shape::of(regex, names)?;
+/// One sentence for each alternative of the family, or none if some alternative has no such shape.
+pub(super) fn sentences(regex: &Regex<Column>, interpreter: Option<&Interpreter>, names: &Names) -> Vec<String> {
+    let all = alternatives(regex).unwrap_or_default().into_iter();
+    all.map(|parts| sentence(&parts, interpreter, names)).collect::<Option<_>>().unwrap_or_default()
+}
+
+/// Multiplies out the unions that are not under a star, if that gives only a few sequences.
+fn alternatives(regex: &Regex<Column>) -> Option<Vec<Vec<&Regex<Column>>>> {
+    let few = |all: Vec<_>| (all.len() <= MAX_SENTENCES).then_some(all);
+    match regex {
+        Regex::Union(parts) => few(parts.iter().map(alternatives).collect::<Option<Vec<_>>>()?.concat()),
+        Regex::Repeat(inner, '?') => few([vec![Vec::new()], alternatives(inner)?].concat()),
+        Regex::Sequence(parts) => parts.iter().try_fold(vec![Vec::new()], |heads, part| {
+            let tails = alternatives(part)?;
+            few(heads.iter().flat_map(|head| tails.iter().map(|tail| [&head[..], tail].concat())).collect())
+        }),
+        _ => Some(vec![vec![regex]]),
+    }
+}
+
+fn sentence(parts: &[&Regex<Column>], interpreter: Option<&Interpreter>, names: &Names) -> Option<String> {
+    let shape = Shape::of(parts, names)?;
     let places = shape.places();
     let claim = match interpreter {
         None => clauses(&places, names)?,
@@ -42,13 +59,13 @@ pub(super) fn sentence(
 }
 
 impl<'a> Shape<'a> {
-    fn of(regex: &'a Regex<Column>, names: &Names) -> Option<Self> {
+    fn of(parts: &[&'a Regex<Column>], names: &Names) -> Option<Self> {
         let (mut runs, mut stretches) = (vec![Vec::new()], Vec::new());
         let column = |part: &'a Regex<Column>| match part {
             Regex::Label(column) => Some(column),
             _ => None,
         };
-        for part in regex.parts() {
+        for &part in parts {
             let Regex::Repeat(inner, operator @ ('*' | '+')) = part else {
                 runs.last_mut()?.push(column(part)?);
                 continue;
@@ -125,7 +142,8 @@ impl<'a> Shape<'a> {
             _ => order.push(format!("{left} < {right}")),
         };
         let before = self.runs[0].len() + self.lead(1);
-        if before > 0 {
+        // A bound within the first period follows from the residue.
+if before >= self.stretches[0].1 {
             require(before.to_string(), self.variables[0]);
         }
         for (index, pair) in self.variables.windows(2).enumerate() {

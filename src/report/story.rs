@@ -92,7 +92,7 @@ pub(super) struct Picture {
     pub heading: Option<String>,
     /// The rows of a grid, or lines of one cell.
     pub rows: Vec<Vec<String>>,
-    pub sentence: Option<String>,
+    pub sentences: Vec<String>,
     /// Whether some of its sets lack some initial configuration.
     pub is_conditional: bool,
 }
@@ -104,10 +104,10 @@ impl Picture {
         let budget = Budget::of(10_000_000);
         let sets = Sets::new(invariant, model.alphabet.len(), &budget);
         let holds = sets.and_then(|sets| meaning::hold_initially(&sets, &model.initial, &budget));
-        let picture = |heading, rows, sentence| Picture {
+        let picture = |heading, rows, sentences| Picture {
             heading,
             rows,
-            sentence,
+            sentences,
             is_conditional: holds != Ok(true),
         };
         let (family, interpreter) = match invariant {
@@ -115,17 +115,17 @@ impl Picture {
             Invariant::Hits(family, interpreter) => (family, Some(interpreter)),
             Invariant::Language(words) => {
                 let (heading, text) = language::describe(words, &names);
-                return picture(Some(heading), lines(text), None);
+                return picture(Some(heading), lines(text), Vec::new());
             }
         };
         match powerword::regex(family) {
             Some(regex) => {
-                let words = sentence::sentence(&regex, interpreter, &names);
+                let words = sentence::sentences(&regex, interpreter, &names);
                 picture(None, powerword::grid(&regex, family.height(), &names), words)
             }
             None => {
                 let heading = "Every powerword that this automaton accepts:".to_string();
-                picture(Some(heading), lines(powerword::listing(family, &names)), None)
+                picture(Some(heading), lines(powerword::listing(family, &names)), Vec::new())
             }
         }
     }

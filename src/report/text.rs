@@ -73,7 +73,7 @@ impl Page {
                 lines.insert(0, format!("({CONDITIONAL})"));
             }
             self.indented(lines);
-            self.indented(picture.sentence);
+            self.indented(picture.sentences);
         }
     }
 
