@@ -128,6 +128,14 @@ impl Dfa {
     /// For each state, the states that accept at least the words that it accepts.
     pub fn inclusions(&self, budget: &Budget) -> Limited<Vec<BitSet>> {
         budget.reserve(self.len() * self.len() / 8)?;
+        // Symbols that act alike need one look.
+        let mut seen = Interner::new();
+        let is_new = |&symbol: &usize| {
+            let moves: Vec<u32> = (0..self.len()).map(|state| self.row(state)[symbol]).collect();
+            seen.len() == seen.intern(moves)
+        };
+        budget.spend(self.table.len())?;
+        let own = self.relabel(&(0..self.symbols).filter(is_new).collect::<Vec<_>>(), budget)?;
         let finals: BitSet = (0..self.len()).filter(|&q| self.accepting[q]).collect();
         let start = |&yes: &bool| if yes { finals.clone() } else { BitSet::full(self.len()) };
         let mut above: Vec<BitSet> = self.accepting.iter().map(start).collect();
@@ -136,7 +144,7 @@ impl Dfa {
             for p in (0..self.len()).rev() {
                 let mut work = 0;
                 let mut keeps_up = |&q: &State| {
-                    let mut moves = self.row(p).iter().zip(self.row(q)).inspect(|_| work += 1);
+                    let mut moves = own.row(p).iter().zip(own.row(q)).inspect(|_| work += 1);
                     moves.all(|(&p2, &q2)| above[p2 as State].contains(q2 as State))
                 };
                 let kept: BitSet = above[p].iter().filter(&mut keeps_up).collect();

@@ -97,6 +97,10 @@ impl Classes {
 }
 
 impl Language {
+    pub fn of_word(word: &[Letter]) -> Language {
+        Language::chain(word.iter().map(|&letter| LetterSet::single(letter)))
+    }
+
     pub fn accepts(&self, word: &[Letter]) -> bool {
         let mut states: BitSet = self.initial.iter().copied().collect();
         for &letter in word {

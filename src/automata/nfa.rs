@@ -190,7 +190,8 @@ impl<L: Clone> Nfa<L> {
         result
     }
 
-    fn reached(&self) -> Vec<bool> {
+    /// For each state, whether some word leads to it.
+    pub fn reached(&self) -> Vec<bool> {
         let successors = |state: State| self.edges[state].iter().map(|&(_, to)| to);
         flood(self.len(), self.initial.iter().copied(), successors)
     }

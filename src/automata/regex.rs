@@ -121,21 +121,55 @@ impl<L: Clone + Eq> Regex<L> {
         }
     }
 
+    /// The union, with a first or last part that two alternatives share written once.
     fn or(self, other: Regex<L>) -> Regex<L> {
-        if self == other {
-            return self;
-        }
-        match (self, other) {
-            (empty, rest) | (rest, empty) if empty.parts().is_empty() => match rest {
-                Regex::Repeat(inner, '+' | '*') => Regex::Repeat(inner, '*'),
-                Regex::Repeat(_, _) => rest,
-                rest => Regex::Repeat(Box::new(rest), '?'),
-            },
-            (Regex::Union(mut parts), other) => {
-                parts.push(other);
-                Regex::Union(parts)
+        let mut all = self.alternatives();
+        for new in other.alternatives() {
+            let factored =
+                all.iter().enumerate().find_map(|(index, old)| Some((index, old.factor(&new)?)));
+            match factored {
+                Some((index, both)) => all[index] = both,
+                None => all.push(new),
             }
-            (first, second) => Regex::Union(vec![first, second]),
+        }
+        let count = all.len();
+        all.retain(|one| !one.parts().is_empty());
+        let is_optional = all.len() < count;
+        let union = match all.len() {
+            0 if is_optional => return Regex::Sequence(all),
+            1 => all.remove(0),
+            _ => Regex::Union(all),
+        };
+        match union {
+            Regex::Repeat(inner, _) if is_optional => Regex::Repeat(inner, '*'),
+            union if is_optional => Regex::Repeat(Box::new(union), '?'),
+            union => union,
+        }
+    }
+
+    fn alternatives(self) -> Vec<Regex<L>> {
+        match self {
+            Regex::Union(parts) => parts,
+            Regex::Repeat(inner, '?') => {
+                [inner.alternatives(), vec![Regex::Sequence(Vec::new())]].concat()
+            }
+            other => vec![other],
+        }
+    }
+
+    fn factor(&self, other: &Regex<L>) -> Option<Regex<L>> {
+        let either = |a: &[Regex<L>], b: &[Regex<L>]| {
+            Regex::sequence(a.to_vec()).or(Regex::sequence(b.to_vec()))
+        };
+        match (self.parts(), other.parts()) {
+            (a, b) if a == b => Some(self.clone()),
+            ([a @ .., x], [b @ .., y]) if x == y => {
+                Some(Regex::sequence([either(a, b), x.clone()]))
+            }
+            ([x, a @ ..], [y, b @ ..]) if x == y => {
+                Some(Regex::sequence([x.clone(), either(a, b)]))
+            }
+            _ => None,
         }
     }
 }

@@ -10,14 +10,23 @@ use crate::model::System;
 type Edge = (State, usize, State);
 
 /// Starts with no edges, and for each pair that is not separated adds as few as it can.
-pub(super) fn cut(closures: &[Candidate], system: &System, levels: &[Level], budget: &Budget) -> Limited<Vec<Candidate>> {
-    let without_edges = |closure: &Candidate| Candidate { level: closure.level, nfa: closure.nfa.filter_map(|_| None) };
+pub(super) fn cut(
+    closures: &[Candidate],
+    system: &System,
+    levels: &[Level],
+    budget: &Budget,
+) -> Limited<Vec<Candidate>> {
+    let without_edges = |closure: &Candidate| Candidate {
+        level: closure.level,
+        nfa: closure.nfa.filter_map(|_| None),
+    };
     let mut parts: Vec<Candidate> = closures.iter().map(without_edges).collect();
     while let Some(pair) = Union::new(levels, &parts).shortest_unseparated(system, budget)? {
         budget.spend(10 * parts.iter().map(|part| part.nfa.len()).sum::<usize>())?;
         let mut options = Vec::new();
         for (closure, part) in closures.iter().zip(&mut parts) {
-            let edges = missing_edges(&closure.nfa, &part.nfa, &levels[closure.level], &pair, budget)?;
+            let edges =
+                missing_edges(&closure.nfa, &part.nfa, &levels[closure.level], &pair, budget)?;
             options.extend(edges.map(|edges| (edges, part)));
         }
         let Some((edges, part)) = options.into_iter().min_by_key(|option| option.0.len()) else {

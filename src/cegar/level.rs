@@ -62,11 +62,18 @@ impl Level {
     }
 
     /// Whether every word of a family holds for all initial configurations of its length.
-    pub fn holds_initially(&self, nfa: &Nfa<usize>, system: &System, budget: &Budget) -> Limited<bool> {
-        let both = nfa.product(&system.initial, budget, |&column, letters| Some((column, letters.clone())))?;
-        let failures = both.product(&self.reading.outside(), budget, |(column, letters), test| {
-            letters.iter().any(|letter| test.admits(self.masks[*column][letter])).then_some(())
-        })?;
+    pub fn holds_initially(
+        &self,
+        nfa: &Nfa<usize>,
+        system: &System,
+        budget: &Budget,
+    ) -> Limited<bool> {
+        let both = nfa
+            .product(&system.initial, budget, |&column, letters| Some((column, letters.clone())))?;
+        let failures =
+            both.product(&self.reading.outside(), budget, |(column, letters), test| {
+                letters.iter().any(|letter| test.admits(self.masks[*column][letter])).then_some(())
+            })?;
         Ok(failures.is_empty())
     }
 

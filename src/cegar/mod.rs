@@ -6,6 +6,7 @@
 //! rounds adds a column, so it ends. The two take turns on growing amounts of work.
 
 mod cut;
+mod hints;
 mod level;
 mod pairs;
 mod pump;
@@ -23,7 +24,7 @@ use pairs::Union;
 use simplify::{Simplifier, is_small, weight};
 
 /// Rounds of pumping before the closure's first turn.
-const FIRST_TURN: usize = 10;
+const FIRST_TURN: usize = 16;
 /// The work of each attempt to make a proof smaller.
 const SIMPLIFICATION_WORK: u64 = 10_000_000;
 
@@ -72,9 +73,7 @@ impl<'a> Cegar<'a> {
         }
         loop {
             if self.pumped.len() >= self.next_turn {
-                if let Some(answer) =
-                    budget.attempt(2 * self.pumping_work, || self.close(budget))?
-                {
+                if let Some(answer) = budget.attempt(self.pumping_work, || self.close(budget))? {
                     return Ok(answer);
                 }
                 self.next_turn += self.next_turn / 2;
@@ -126,7 +125,8 @@ impl<'a> Cegar<'a> {
         budget.enter(Phase::Simplification);
         let (system, levels) = (self.system, &self.levels[..]);
         if is_closure
-            && let Some(parts) = budget.attempt(SIMPLIFICATION_WORK, || cut::cut(proof, system, levels, budget))?
+            && let Some(parts) =
+                budget.attempt(SIMPLIFICATION_WORK, || cut::cut(proof, system, levels, budget))?
         {
             *proof = parts;
         }
@@ -182,10 +182,7 @@ impl<'a> Cegar<'a> {
         budget.enter(Phase::Query);
         let failed = &mut self.asked[index].1;
         while let Some(level) = self.levels.get_mut(*failed) {
-            
-            if let Some(word) =
-                query::separate(pair, self.system, level, budget)?
-            {
+            if let Some(word) = query::separate(pair, self.system, level, budget)? {
                 let numbers = word.into_iter().map(|column| level.number(column, budget));
                 return Ok(Some((*failed, numbers.collect::<Limited<_>>()?)));
             }

@@ -11,6 +11,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use varisat::Lit;
 
+use super::hints::Hints;
 use super::level::Level;
 use super::solver::Solver;
 use crate::automata::{BitSet, Language, Letter, LetterSet, Nfa};
@@ -19,23 +20,56 @@ use crate::inductive::{Escapes, Reading, Test};
 use crate::invariant::{Column, Pair};
 use crate::model::System;
 
+/// With fewer clauses, hints cost more than they save.
+const HINTED_BOUND: usize = 3;
+/// The work allowed for hints doubles with each clause, from this.
+const HINT_WORK: u64 = 50_000;
+
 type Conjunction = SmallVec<[Lit; 8]>;
 
 /// An inductive powerword that separates the pair, and from which no atoms can be taken. It holds
 /// for all initial words of its length if any such powerword does.
-pub(super) fn separate(pair: &Pair, system: &System, level: &Level, budget: &Budget) -> Limited<Option<Vec<Column>>> {
+pub(super) fn separate(
+    pair: &Pair,
+    system: &System,
+    level: &Level,
+    budget: &Budget,
+) -> Limited<Option<Vec<Column>>> {
     let (reading, letters) = (&level.reading, system.letters);
-    let mut query = Query { solver: Solver::new(budget), budget, length: pair.initial.len(), height: reading.height(), letters };
+    let mut query = Query {
+        solver: Solver::new(budget),
+        budget,
+        length: pair.initial.len(),
+        height: reading.height(),
+        letters,
+    };
     for _ in 0..query.atoms() {
         budget.spend(20)?;
         query.solver.fresh();
     }
-    let only = |word: &[Letter]| Language::chain(word.iter().map(|&a| LetterSet::single(a)));
     match reading {
-        Reading::Clauses(_) => query.require_clauses(pair)?,
+        &Reading::Clauses(clauses) => {
+            let sample = 4 << clauses.min(7);
+            let hints = (clauses >= HINTED_BOUND).then(|| {
+                budget.attempt(HINT_WORK << clauses, || Hints::new(pair, system, sample, budget))
+            });
+            let hints = hints.transpose()?.flatten();
+            query.require_clauses(pair, hints.as_ref())?;
+            if let Some(hints) = &hints {
+                query.forbid(&hints.included, &reading.outside(), None)?;
+                // The hints alone refute most pairs that can be refuted.
+                if query.solver.solve(&[], 0)?.is_none() {
+                    return Ok(None);
+                }
+            }
+        }
         Reading::Hits(interpreter) => {
-            query.forbid(&only(&pair.initial), &reading.outside(), None)?;
-            query.forbid(&only(&pair.unsafe_word), &Test::automaton(&interpreter.dfa), None)?;
+            query.forbid(&Language::of_word(&pair.initial), &reading.outside(), None)?;
+            query.forbid(
+                &Language::of_word(&pair.unsafe_word),
+                &Test::automaton(&interpreter.dfa),
+                None,
+            )?;
         }
     }
     query.require_inductive(&level.escapes)?;
@@ -75,12 +109,28 @@ impl Query<'_> {
         Lit::from_index((position * self.height + row) * self.letters + letter, true)
     }
 
-    fn require_clauses(&mut self, pair: &Pair) -> Limited<()> {
+    fn require_clauses(&mut self, pair: &Pair, hints: Option<&Hints>) -> Limited<()> {
         let hits = |query: &Self, row: usize, word: &[Letter]| -> Vec<Lit> {
             word.iter().enumerate().map(|(at, &letter)| query.atom(at, row, letter)).collect()
         };
-        for hit in hits(self, 0, &pair.unsafe_word) {
-            self.solver.add(&[!hit])?;
+        let (excluded, clashing) = match hints {
+            Some(hints) => (&hints.excluded[..], hints.clashing),
+            None => (&[][..], 0),
+        };
+        if clashing > self.height {
+            return self.solver.add(&[]);
+        }
+        for (number, word) in excluded.iter().chain([&pair.unsafe_word]).enumerate() {
+            let rows = if number < clashing.max(1) { number..number + 1 } else { 0..self.height };
+            let mut options = Vec::new();
+            for row in rows {
+                let misses = self.solver.fresh();
+                options.push(misses);
+                hits(self, row, word)
+                    .into_iter()
+                    .try_for_each(|hit| self.solver.add(&[!misses, !hit]))?;
+            }
+            self.solver.add(&options)?;
         }
         for row in 0..self.height {
             self.solver.add(&hits(self, row, &pair.initial))?;
@@ -90,8 +140,8 @@ impl Query<'_> {
                 self.solver.add(&gap)?;
             }
         }
-        // The clauses after the first can be swapped, so fix their order.
-        for row in 2..self.height {
+        // The clauses that no word has been given to can be swapped, so fix their order.
+        for row in clashing.max(1) + 1..self.height {
             let (upper, lower) =
                 (hits(self, row - 1, &pair.initial), hits(self, row, &pair.initial));
             let mut equal_so_far = self.solver.fresh();
@@ -108,9 +158,16 @@ impl Query<'_> {
     }
 
     /// Requires, under a condition, that no word of the query's length in `words` passes `tests`.
-    fn forbid(&mut self, words: &Language, tests: &Nfa<Test>, condition: Option<Lit>) -> Limited<()> {
-        let runs = words.product(tests, self.budget, |letters, &test| Some((letters.clone(), test)))?;
-        let mut layer: BTreeMap<usize, Option<Lit>> = runs.initial.iter().map(|&state| (state, condition)).collect();
+    fn forbid(
+        &mut self,
+        words: &Language,
+        tests: &Nfa<Test>,
+        condition: Option<Lit>,
+    ) -> Limited<()> {
+        let runs =
+            words.product(tests, self.budget, |letters, &test| Some((letters.clone(), test)))?;
+        let mut layer: BTreeMap<usize, Option<Lit>> =
+            runs.initial.iter().map(|&state| (state, condition)).collect();
         for position in 0..self.length {
             let mut next = BTreeMap::new();
             for (state, here) in layer {

@@ -1,5 +1,7 @@
 //! Makes a proof small: drops what it does not need, and merges what can be said once.
 
+use std::cmp::Reverse;
+
 use super::level::{BLANK, Candidate, Level};
 use super::pairs::Union;
 use crate::automata::{Nfa, State};
@@ -51,27 +53,29 @@ impl Simplifier<'_> {
         (0..self.proof.len()).try_for_each(|index| self.narrow(index))
     }
 
-    /// Writes families that differ only between their loops as one with alternatives, if that makes the whole
-    /// proof small.
+    /// Writes two families as one with alternatives, where that makes the whole proof small. Those
+    /// that differ only between their loops go first, since they read best.
     fn join(&mut self) -> Limited<()> {
         let loops = |nfa: &Nfa<usize>| nfa.all_edges().filter(|edge| edge.0 == edge.2).count();
-let mut joined = self.proof.clone();
+        let mut joined = self.proof.clone();
         while joined.len() > SMALL_FAMILIES {
             let mut options = Vec::new();
             for (later, second) in joined.iter().enumerate() {
                 for (earlier, first) in joined[..later].iter().enumerate() {
                     let mut both = first.nfa.clone();
                     both.union_with(&second.nfa);
-                    let apart = both.edge_count();
+
                     let both = both.merge_bisimilar(self.budget)?;
                     let edges = both.edge_count();
-                    let is_alike = first.level == second.level && [&first.nfa, &second.nfa].map(loops) == [loops(&both); 2];
-if is_alike && edges < apart && edges <= SMALL_EDGES {
-                        options.push((apart - edges, earlier, later, both));
+                    let is_alike = [&first.nfa, &second.nfa].map(loops) == [loops(&both); 2];
+                    if first.level == second.level && edges <= SMALL_EDGES {
+                        let merit = (is_alike, Reverse(edges + loops(&both)));
+                        options.push((merit, earlier, later, both));
                     }
                 }
             }
-            let Some((_, earlier, later, both)) = options.into_iter().max_by_key(|best| best.0) else {
+            let Some((_, earlier, later, both)) = options.into_iter().max_by_key(|best| best.0)
+            else {
                 return Ok(());
             };
             joined[earlier].nfa = both;
@@ -90,7 +94,8 @@ if is_alike && edges < apart && edges <= SMALL_EDGES {
         let levels = self.levels;
         let holds = |nfa: &Nfa<usize>| levels[level].holds_initially(nfa, self.system, self.budget);
         let &[start] = &nfa.initial[..] else { return Ok(()) };
-        let Some(blank_loop) = nfa.edges[start].iter().position(|&edge| edge == (BLANK, start)) else {
+        let Some(blank_loop) = nfa.edges[start].iter().position(|&edge| edge == (BLANK, start))
+        else {
             return Ok(());
         };
         if holds(&nfa)? {
@@ -112,7 +117,7 @@ if is_alike && edges < apart && edges <= SMALL_EDGES {
         }
         for ring in narrower {
             if self.try_replace(index, ring)? {
-                break;
+                return self.prune_edges(index);
             }
         }
         Ok(())
@@ -131,7 +136,6 @@ if is_alike && edges < apart && edges <= SMALL_EDGES {
     }
 
     fn prune_edges(&mut self, index: usize) -> Limited<()> {
-        
         let mut nfa = self.proof[index].nfa.clone();
         for state in (0..nfa.len()).rev() {
             for edge in (0..nfa.edges[state].len()).rev() {
@@ -145,7 +149,7 @@ if is_alike && edges < apart && edges <= SMALL_EDGES {
                 }
             }
         }
-        
+
         Ok(())
     }
 
@@ -210,4 +214,3 @@ fn fold(nfa: &Nfa<usize>, first: State, second: State, budget: &Budget) -> Limit
     }
     Ok(nfa)
 }
-

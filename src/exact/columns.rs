@@ -4,11 +4,16 @@
 //! by its *uses*, how it treats the letter of an initial word and the letter of the word in
 //! question. For a given use, a column with fewer events is always at least as good.
 
+use rustc_hash::FxHashSet;
+
 use crate::automata::{BitSet, Interner, Letter, LetterSet, Merge};
 use crate::budget::{Budget, Limited, parallel};
 use crate::inductive::{Escapes, Reading};
 use crate::invariant::Mask;
 use crate::model::System;
+
+/// The effect of the column with no letters.
+pub(super) const BLANK: usize = 0;
 
 pub(super) struct Choices {
     pub effects: Vec<BitSet>,
@@ -27,6 +32,7 @@ struct Collector<'a> {
     effects: Interner<BitSet>,
     /// For each effect, its uses: the pair of letters, the first's mask and the second's first bit.
     uses: Vec<BitSet>,
+    closures: FxHashSet<LetterSet>,
 }
 
 pub(super) fn choose(
@@ -45,25 +51,28 @@ pub(super) fn choose(
         escapes,
         effects: Interner::new(),
         uses: Vec::new(),
+        closures: FxHashSet::default(),
     };
-    let mut all = collector();
-    if let Reading::Clauses(1) = reading {
-        all.add_closed_columns(budget)?;
-        return all.best(budget);
-    }
-    let bits = system.letters * reading.height();
-    let share = (1usize << bits).div_ceil(if bits < 9 { 1 } else { 8 });
-    let starts: Vec<usize> = (0..1 << bits).step_by(share).collect();
+    // One clause takes each letter as a start, and the rest take each code of a column.
+    let is_one_clause = matches!(reading, Reading::Clauses(1));
+    let count =
+        if is_one_clause { system.letters } else { 1 << (system.letters * reading.height()) };
+    let share = count.div_ceil(if count < 500 { 1 } else { 16 });
+    let starts: Vec<usize> = (0..count).step_by(share).collect();
     let shares = parallel::try_map(&starts, threads, budget, |&start, budget| {
         let mut part = collector();
-        for code in start..start + share {
-            part.add_coded(code, budget)?;
-            if code.is_multiple_of(4096) {
-                budget.report(|now| now.done = Some((code, 1 << bits)));
+        for item in start..count.min(start + share) {
+            match is_one_clause {
+                true => part.add_closures(item, budget)?,
+                false => part.add_coded(item, budget)?,
+            }
+            if is_one_clause || item.is_multiple_of(4096) {
+                budget.report(|now| now.done = Some((item, count)));
             }
         }
         Ok((part.effects.into_vec(), part.uses))
     })?;
+    let mut all = collector();
     for (effect, uses) in
         shares.into_iter().flat_map(|(effects, uses)| effects.into_iter().zip(uses))
     {
@@ -90,33 +99,33 @@ impl Collector<'_> {
     /// What a clause excludes is a product of letter sets, and is closed under predecessors. The
     /// least such product around a word has at each position the word's letter, closed under the
     /// inverses of some of the transducer's labels. So those closures are enough.
-    fn add_closed_columns(&mut self, budget: &Budget) -> Limited<()> {
-        let relations = self.escapes.relations.iter().filter(|r| !r.changes().is_empty());
-        let relations: Vec<_> = relations.collect();
-        let mut sets = Interner::new();
-        for letter in 0..self.letters {
-            sets.intern(LetterSet::single(letter));
-        }
+    fn add_closures(&mut self, letter: Letter, budget: &Budget) -> Limited<()> {
+        let relations = &self.escapes.relations;
+        let sources = |number: usize, set: &LetterSet| {
+            budget.spend(5 + relations[number].cost()).map(|()| relations[number].before(set))
+        };
+        // Each set comes with the labels under which it is to stay closed.
+        let mut found = Interner::new();
+        found.intern((LetterSet::single(letter), BitSet::new()));
         let mut done = 0;
-        while let Some(excluded) = sets.get(done).cloned() {
-            let masks: Vec<Mask> =
-                (0..self.letters).map(|a| Mask::from(!excluded.contains(a))).collect();
-            self.add(&masks, budget)?;
-            for relation in &relations {
-                let mut closed = excluded.clone();
-                loop {
-                    budget.spend(5 + relation.cost())?;
-                    let sources = relation.before(&closed);
-                    if sources.is_subset(&closed) {
-                        break;
-                    }
-                    closed.union_with(&sources);
-                }
-                sets.intern(closed);
-            }
+        while let Some((excluded, chosen)) = found.get(done).cloned() {
             done += 1;
-            if done.is_multiple_of(256) {
-                budget.report(|now| now.done = Some((done, sets.len())));
+            for new in (0..relations.len()).filter(|&n| !relations[n].changes().is_empty()) {
+                let (mut closed, mut chosen) = (excluded.clone(), chosen.clone());
+                if !chosen.insert(new) || sources(new, &excluded)?.is_subset(&excluded) {
+                    continue;
+                }
+                let mut size = 0;
+                while std::mem::replace(&mut size, closed.len()) < size {
+                    for number in chosen.iter() {
+                        closed.union_with(&sources(number, &closed)?);
+                    }
+                }
+                found.intern((closed, chosen));
+            }
+            if self.closures.insert(excluded.clone()) {
+                let mask = |letter: Letter| Mask::from(!excluded.contains(letter));
+                self.add(&(0..self.letters).map(mask).collect::<Vec<_>>(), budget)?;
             }
         }
         Ok(())
@@ -156,11 +165,11 @@ impl Collector<'_> {
         let mut order: Vec<usize> = (0..self.effects.len()).collect();
         order.sort_by_cached_key(|&number| self.effects[number].len());
         let mut choices = Choices {
-            effects: Vec::new(),
+            effects: vec![self.escapes.effect(&vec![0; self.letters], budget)?],
             initial_letters: self.initial_letters.to_vec(),
             uses: vec![Vec::new(); self.initial_letters.len() * self.letters],
         };
-        let mut served: Vec<BitSet> = Vec::new();
+        let mut served = vec![BitSet::new()];
         for number in order {
             let (effect, mut covered) = (&self.effects[number], BitSet::new());
             budget.spend(10 + choices.effects.len() * self.uses[number].cost())?;

@@ -6,7 +6,7 @@ mod product;
 mod subsets;
 
 use crate::automata::Dfa;
-use crate::budget::{Budget, Limited, Phase};
+use crate::budget::{Budget, Limited, Phase, Stop};
 use crate::inductive::{Escapes, Reading, words};
 use crate::model::System;
 use product::Product;
@@ -24,31 +24,14 @@ pub(crate) fn ind(
     if !matches!(reading, Reading::Clauses(1))
         && system.letters * reading.height() > MAX_COLUMN_BITS
     {
-        return Err(crate::budget::Stop::Work);
+        return Err(Stop::Work);
     }
     budget.enter(Phase::Columns);
     let escapes = Escapes::new(&system.steps, reading, budget)?;
     let choices = columns::choose(system, reading, &escapes, threads, budget)?;
-    if std::env::var("PW").is_ok() {
-        eprintln!(
-            "T {} letters {} rels {} N {} effects {} {}",
-            system.steps.len(),
-            system.letters,
-            escapes.relations.len(),
-            escapes.nfa.len(),
-            choices.effects.len(),
-            budget.spent()
-        );
-    }
     budget.enter(Phase::InductiveWords);
     let parts = words::parts(&escapes, &choices.effects, threads, budget)?;
-    if std::env::var("PW").is_ok() {
-        eprintln!("parts {:?} {}", parts.iter().map(Dfa::len).collect::<Vec<_>>(), budget.spent());
-    }
-    let product = Product::new(parts, choices.effects.len(), threads, budget)?;
-    if std::env::var("PW").is_ok() {
-        eprintln!("ordered {}", budget.spent());
-    }
+    let product = Product::new(parts, threads, budget)?;
     budget.enter(Phase::Determinization);
-    subsets::unseparated_words(system, reading, &choices, product, budget)
+    subsets::unseparated_words(system, reading, &choices, &product, threads, budget)
 }

@@ -5,110 +5,169 @@
 //! Ind if, for some initial word, no guess succeeds. So the outer subset construction keeps the
 //! weakest sets of guesses, and each of those keeps its strongest guesses.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::columns::Choices;
-use super::product::Product;
+use super::columns::{BLANK, Choices};
+use super::product::{Product, Tuple};
 use crate::automata::{Dfa, Interner, Letter, State, insert_minimal};
-use crate::budget::{Budget, Limited};
+use crate::budget::{Budget, Limited, parallel};
 use crate::inductive::Reading;
 use crate::invariant::Mask;
 use crate::model::System;
 
-/// A state of the product, and the reading's states on the two words.
-type Guess = (u32, (Mask, Mask));
+/// Less work than this is not worth starting a thread for.
+const PARALLEL_WORK: usize = 10_000;
+
+/// The reading's states on the two words, and a state of the product.
+type Guess = ((Mask, Mask), Tuple);
+
+/// States of the initial automaton, each with the number of a set of guesses.
+type Subset = Vec<(State, usize)>;
 
 struct Guesses<'a> {
-    product: Product,
+    product: &'a Product,
     reading: &'a Reading,
     choices: &'a Choices,
     sets: Interner<Vec<Guess>>,
-    /// For each pair of letters, the first pair that has the same uses.
-    alike: Vec<usize>,
-    successors: FxHashMap<(usize, usize), usize>,
+    /// For a set and a pair of letters, the next set. There is none if a guess of it succeeds
+    /// whatever follows.
+    successors: FxHashMap<(usize, usize), Option<usize>>,
 }
 
 pub(super) fn unseparated_words(
     system: &System,
     reading: &Reading,
     choices: &Choices,
-    product: Product,
+    product: &Product,
+    threads: usize,
     budget: &Budget,
 ) -> Limited<Dfa> {
-    let mut firsts = FxHashMap::default();
-    let alike = choices.uses.iter().enumerate();
     let mut guesses = Guesses {
         product,
         reading,
         choices,
         sets: Interner::new(),
-        alike: alike.map(|(pair, uses)| *firsts.entry(uses).or_insert(pair)).collect(),
         successors: FxHashMap::default(),
     };
-    let first = guesses.sets.intern(vec![(0, (0, 0))]);
-    let index = |letter: Letter| choices.initial_letters.partition_point(|&other| other < letter);
-    let initial = system.initial.map(|letters| letters.iter().map(index).collect::<Vec<_>>());
-    let start: Vec<(State, usize)> = initial.initial.iter().map(|&state| (state, first)).collect();
-    let subsets = Dfa::explore(system.letters, start, budget, |subset, successors| {
-        for letter in 0..system.letters {
-            let mut weakest: Vec<(State, usize)> = Vec::new();
-            for &(state, set) in subset {
-                for (indices, to) in &initial.edges[state] {
-                    for index in indices {
-                        let next = guesses.advance(set, index * system.letters + letter, budget)?;
-                        budget.spend(2 + weakest.len() * guesses.sets[next].len())?;
-                        let is_weaker = |a: &(State, usize), b: &(State, usize)| {
-                            a.0 == b.0 && guesses.is_covered(a.1, b.1)
-                        };
-                        insert_minimal(&mut weakest, (*to, next), is_weaker);
-                    }
-                }
+    let first = guesses.sets.intern(vec![((0, 0), product.start())]);
+    // Each pair of letters goes by the first that has the same uses.
+    let mut firsts = FxHashMap::default();
+    let alike =
+        choices.uses.iter().enumerate().map(|(pair, uses)| *firsts.entry(uses).or_insert(pair));
+    let alike: Vec<usize> = alike.collect();
+    let initial = &system.initial;
+    let moves = |subset: &Subset, letter: Letter| {
+        let mut moves = Vec::new();
+        for &(state, set) in subset {
+            for (letters, to) in &initial.edges[state] {
+                let indices = letters
+                    .iter()
+                    .map(|a| choices.initial_letters.partition_point(|&other| other < a));
+                moves.extend(
+                    indices.map(|index| ((set, alike[index * system.letters + letter]), *to)),
+                );
+            }
+        }
+        moves.sort_unstable();
+        moves.dedup();
+        budget.spend(5 + 3 * moves.len()).map(|()| moves)
+    };
+
+    let mut subsets: Interner<Subset> = Interner::new();
+    subsets.intern(initial.initial.iter().map(|&state| (state, first)).collect());
+    let (mut table, mut done) = (Vec::new(), 0);
+    while done < subsets.len() {
+        budget.report(|now| now.done = Some((done, subsets.len())));
+        let layer = subsets.iter().skip(done).take(1 + 4096 / system.letters);
+        let rows = layer.flat_map(|subset| (0..system.letters).map(|letter| moves(subset, letter)));
+        let rows = rows.collect::<Limited<Vec<_>>>()?;
+        done += rows.len() / system.letters;
+        guesses.prepare(rows.iter().flatten().map(|step| step.0), threads, budget)?;
+        for row in rows {
+            let mut weakest = Subset::new();
+            for (key, to) in row {
+                let Some(next) = guesses.successors[&key] else { continue };
+                budget.spend(2 + weakest.len() * guesses.sets[next].len())?;
+                insert_minimal(&mut weakest, (to, next), |a, b| {
+                    a.0 == b.0 && guesses.is_covered(a.1, b.1)
+                });
             }
             weakest.sort_unstable();
-            successors.push(weakest);
+            table.push(subsets.intern(weakest));
         }
-        Ok(subset.iter().any(|&(state, set)| initial.accepting[state] && !guesses.succeeds(set)))
-    })?;
-    if std::env::var("PW").is_ok() {
-        eprintln!(
-            "subsets {} sets {} max {:?} {}",
-            subsets.len(),
-            guesses.sets.len(),
-            guesses.sets.iter().map(Vec::len).max(),
-            budget.spent()
-        );
     }
-    subsets.minimize(budget)
+    let dfa = Dfa::explore(system.letters, 0, budget, |&number: &usize, successors| {
+        successors.extend(&table[number * system.letters..][..system.letters]);
+        Ok(subsets[number]
+            .iter()
+            .any(|&(state, set)| initial.accepting[state] && !guesses.succeeds(set)))
+    })?;
+    dfa.minimize(budget)
 }
 
 impl Guesses<'_> {
-    fn advance(&mut self, set: usize, pair: usize, budget: &Budget) -> Limited<usize> {
-        let pair = self.alike[pair];
-        if let Some(&known) = self.successors.get(&(set, pair)) {
-            return Ok(known);
+    /// Works out the successors that are not known yet. They are independent of each other.
+    fn prepare(
+        &mut self,
+        keys: impl Iterator<Item = (usize, usize)>,
+        threads: usize,
+        budget: &Budget,
+    ) -> Limited<()> {
+        let work =
+            |&(set, pair): &(usize, usize)| self.sets[set].len() * self.choices.uses[pair].len();
+        let mut keys: Vec<_> = keys.filter(|key| !self.successors.contains_key(key)).collect();
+        keys.sort_unstable_by_key(|key| (std::cmp::Reverse(work(key)), *key));
+        keys.dedup();
+        let threads =
+            if keys.iter().map(work).sum::<usize>() < PARALLEL_WORK { 1 } else { threads };
+        let sets = parallel::try_map(&keys, threads, budget, |&(set, pair), budget| {
+            self.advance(set, pair, budget)
+        })?;
+        for (key, set) in keys.into_iter().zip(sets) {
+            self.successors.insert(key, set.map(|set| self.sets.intern(set)));
         }
-        let (mut all, uses) = (Vec::new(), &self.choices.uses[pair]);
-        for &(state, states) in &self.sets[set] {
-            budget.spend(2 * uses.len())?;
+        Ok(())
+    }
+
+    fn advance(&self, set: usize, pair: usize, budget: &Budget) -> Limited<Option<Vec<Guess>>> {
+        let (mut all, uses) = (FxHashSet::default(), &self.choices.uses[pair]);
+        for (states, tuple) in &self.sets[set] {
+            budget.spend(3 * uses.len())?;
             for &(effect, masks) in uses {
-                let next = self.reading.next(states, masks);
-                all.extend(self.product.next(state, effect).zip(next));
+                let Some(guess) =
+                    self.reading.next(*states, masks).zip(self.product.next(tuple, effect))
+                else {
+                    continue;
+                };
+                if self.reading.is_monotone()
+                    && self.reading.separates(guess.0)
+                    && self.product.accepts_all(&guess.1, BLANK)
+                {
+                    return Ok(None);
+                }
+                all.insert(guess);
             }
         }
+        // In this order, no guess is below a later one.
+        let rank = |guess: Guess| ((guess.0.0.count_zeros(), self.product.rank(&guess.1)), guess);
+        let mut all: Vec<_> = all.into_iter().map(rank).collect();
         all.sort_unstable();
-        all.dedup();
-        let mut strongest = Vec::new();
-        for guess in all {
-            budget.spend(1 + strongest.len())?;
-            insert_minimal(&mut strongest, guess, |a, b| self.is_below(b, a));
+        let mut strongest: Vec<Guess> = Vec::new();
+        for (_, guess) in all {
+            let better = strongest.iter().position(|other| self.is_below(&guess, other));
+            budget.spend(5 + better.unwrap_or(strongest.len()) / 2)?;
+            match better {
+                // A guess that beats one is likely to beat the next.
+                Some(index) => strongest.swap(index, index / 2),
+                None => strongest.push(guess),
+            }
         }
-        let next = self.sets.intern(strongest);
-        self.successors.insert((set, pair), next);
-        Ok(next)
+        strongest.sort_unstable();
+        Ok(Some(strongest))
     }
 
     #[inline]
-    fn is_below(&self, &(p, small): &Guess, &(q, large): &Guess) -> bool {
+    fn is_below(&self, (small, p): &Guess, (large, q): &Guess) -> bool {
         let is_subset = self.reading.is_monotone() && small.0 & !large.0 == 0;
         (small == large || is_subset) && self.product.is_below(p, q)
     }
@@ -121,6 +180,6 @@ impl Guesses<'_> {
     fn succeeds(&self, set: usize) -> bool {
         let mut guesses = self.sets[set].iter();
         guesses
-            .any(|&(state, states)| self.reading.separates(states) && self.product.accepts(state))
+            .any(|(states, tuple)| self.reading.separates(*states) && self.product.accepts(tuple))
     }
 }

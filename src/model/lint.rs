@@ -31,7 +31,7 @@ pub(super) fn warnings(model: &Model) -> Vec<String> {
             "the rule {} can never fire",
             "the rules {} can never fire",
         );
-        let unused = live.complement(model.alphabet.len());
+        let unused = mentioned_letters(model).complement(model.alphabet.len());
         warn(
             unused.iter().map(|letter| model.alphabet.name(letter)).collect(),
             "the letter {} is never used: it is not initial, and no step writes it",
@@ -59,4 +59,14 @@ fn live_letters(model: &Model) -> LetterSet {
         }
     }
     live
+}
+
+/// The letters that are initial, that a step writes, or that a step picks out to change.
+fn mentioned_letters(model: &Model) -> LetterSet {
+    let mut mentioned = LetterSet::merge(model.initial.labels().cloned().collect());
+    for change in model.steps.labels().flat_map(Relation::changes) {
+        let is_picked = 2 * change.from.len() < model.alphabet.len();
+        mentioned.extend(change.from.iter().filter(|_| is_picked).chain(&change.to).copied());
+    }
+    mentioned
 }

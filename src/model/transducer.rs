@@ -99,15 +99,28 @@ impl Relation {
         sources
     }
 
+    /// What the given letters may become.
+    pub fn after(&self, sources: &LetterSet) -> LetterSet {
+        self.across(sources, |change| (&change.from, &change.to))
+    }
+
     /// What may become one of the given letters.
     pub fn before(&self, targets: &LetterSet) -> LetterSet {
-        let mut sources = self.kept().intersection(targets);
-        for Change { from, to } in self.changes() {
-            if to.iter().any(|&letter| targets.contains(letter)) {
-                sources.extend(from.iter().copied());
+        self.across(targets, |change| (&change.to, &change.from))
+    }
+
+    fn across(
+        &self,
+        letters: &LetterSet,
+        sides: impl Fn(&Change) -> (&Vec<Letter>, &Vec<Letter>),
+    ) -> LetterSet {
+        let mut result = self.kept().intersection(letters);
+        for (near, far) in self.changes().iter().map(sides) {
+            if near.iter().any(|&letter| letters.contains(letter)) {
+                result.extend(far.iter().copied());
             }
         }
-        sources
+        result
     }
 
     pub fn inverse(&self) -> Relation {

@@ -25,6 +25,7 @@ pub(super) struct Diagrams {
     nodes: Interner<Branches>,
     unions: FxHashMap<(Set, Set), Set>,
     intersections: FxHashMap<(Set, Set), Set>,
+    counts: FxHashMap<Set, u128>,
 }
 
 /// A transducer with one letter on each side of an edge, and the images found so far.
@@ -60,7 +61,12 @@ impl Diagrams {
         let mut nodes = Interner::new();
         nodes.intern(Branches::new());
         nodes.intern(Branches::from_slice(&[(u32::MAX, EMPTY)]));
-        Diagrams { nodes, unions: FxHashMap::default(), intersections: FxHashMap::default() }
+        Diagrams {
+            nodes,
+            unions: FxHashMap::default(),
+            intersections: FxHashMap::default(),
+            counts: FxHashMap::default(),
+        }
     }
 
     pub fn size(&self) -> usize {
@@ -104,11 +110,33 @@ impl Diagrams {
         word.iter().try_fold(set, step) == Some(END)
     }
 
-    /// The first word, in alphabetical order, of a set that has one.
-    pub fn first_word(&self, set: Set) -> Word {
-        let first = |set: Set| self.branches(set).first();
-        let path = std::iter::successors(first(set), |branch| first(branch.1));
-        path.map(|branch| branch.0 as Letter).collect()
+    /// The number of words, or `u128::MAX` if that is less.
+    pub fn count(&mut self, set: Set) -> u128 {
+        if set <= END {
+            return u128::from(set == END);
+        }
+        if let Some(&total) = self.counts.get(&set) {
+            return total;
+        }
+        let branches = Branches::from_slice(self.branches(set));
+        let total =
+            branches.iter().map(|branch| self.count(branch.1)).fold(0, u128::saturating_add);
+        self.counts.insert(set, total);
+        total
+    }
+
+    /// The word that has `rank` others before it in alphabetical order. There must be one.
+    pub fn word(&mut self, mut set: Set, mut rank: u128) -> Word {
+        let (mut word, mut index) = (Word::new(), 0);
+        while let Some(&(letter, rest)) = self.branches(set).get(index) {
+            if rank > 0 && rank >= self.count(rest) {
+                (rank, index) = (rank - self.count(rest), index + 1);
+            } else {
+                word.push(letter as Letter);
+                (set, index) = (rest, 0);
+            }
+        }
+        word
     }
 
     pub fn union(&mut self, a: Set, b: Set, budget: &Budget) -> Limited<Set> {

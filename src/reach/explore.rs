@@ -1,10 +1,8 @@
 //! Counts and lists what is reachable at one length.
 
-use rustc_hash::FxHashMap;
-
-use super::diagram::{Diagrams, EMPTY, Moves, Set};
+use super::diagram::Moves;
 use super::{Direction, Reach, with_stack_for};
-use crate::automata::{Language, Letter, Word};
+use crate::automata::{Language, Word};
 use crate::budget::{Budget, Limited, Phase};
 use crate::model::{Model, Relation};
 
@@ -32,54 +30,21 @@ pub(crate) fn census(
     let all = reach.all(Direction::Forward, length, budget)?;
     let diagrams = &mut reach.diagrams;
     with_stack_for(length, || {
-        let mut counts = FxHashMap::default();
         let mut count_within = |language: &Language| {
             let filter = language.map(|letters| Relation::keep(letters.clone()));
             let part = diagrams.image(all, &mut Moves::new(&filter, budget)?, budget)?;
-            Ok(count(diagrams, part, &mut counts))
+            Ok(diagrams.count(part))
         };
         let sources = model.rules.iter().map(|rule| rule.steps.map(Relation::sources));
         let enabled = sources.map(|words| count_within(&words)).collect::<Limited<_>>()?;
         let properties = model.properties.iter();
         let violations =
             properties.map(|p| count_within(&p.unsafe_words)).collect::<Limited<_>>()?;
-        let mut listed = Vec::new();
-        enumerate(diagrams, all, &mut Vec::new(), list, &mut listed, budget)?;
-        Ok(Census { reachable: count(diagrams, all, &mut counts), listed, enabled, violations })
-    })
-}
-
-fn count(diagrams: &Diagrams, set: Set, known: &mut FxHashMap<Set, u128>) -> u128 {
-    if diagrams.branches(set).is_empty() {
-        return u128::from(set != EMPTY);
-    }
-    if let Some(&total) = known.get(&set) {
-        return total;
-    }
-    let parts = diagrams.branches(set).iter().map(|branch| count(diagrams, branch.1, known));
-    let total = parts.fold(0, u128::saturating_add);
-    known.insert(set, total);
-    total
-}
-
-fn enumerate(
-    diagrams: &Diagrams,
-    set: Set,
-    prefix: &mut Word,
-    limit: usize,
-    words: &mut Vec<Word>,
-    budget: &Budget,
-) -> Limited<()> {
-    if set != EMPTY && diagrams.branches(set).is_empty() && words.len() < limit {
-        budget.spend(10 + prefix.len())?;
-        words.push(prefix.clone());
-    }
-    for &(letter, rest) in diagrams.branches(set) {
-        if words.len() < limit {
-            prefix.push(letter as Letter);
-            enumerate(diagrams, rest, prefix, limit, words, budget)?;
-            prefix.pop();
+        let (reachable, mut listed) = (diagrams.count(all), Vec::new());
+        for rank in 0..reachable.min(list as u128) {
+            budget.spend(10 + 4 * length)?;
+            listed.push(diagrams.word(all, rank));
         }
-    }
-    Ok(())
+        Ok(Census { reachable, listed, enabled, violations })
+    })
 }

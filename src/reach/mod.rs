@@ -47,7 +47,7 @@ impl<'a> Reach<'a> {
         Reach::between(&system.initial, &system.steps, &system.unsafe_words)
     }
 
-    fn between(initial: &'a Language, steps: &Transducer, unsafe_words: &'a Language) -> Self {
+    pub fn between(initial: &'a Language, steps: &Transducer, unsafe_words: &'a Language) -> Self {
         Reach {
             diagrams: Diagrams::new(),
             sides: [
@@ -63,6 +63,7 @@ impl<'a> Reach<'a> {
         budget.enter(Phase::Reachability);
         while self.safe_below <= longest {
             let length = self.safe_below;
+            budget.spend(50 + 10 * length)?;
             budget.report(|now| now.length = length);
             if let Some(trace) = with_stack_for(length, || self.violation_at(length, budget))? {
                 return Ok(Some(trace));
@@ -88,9 +89,32 @@ impl<'a> Reach<'a> {
         Ok(self.diagrams.contains(all, word))
     }
 
-    /// The reachable configurations of one length.
-    pub fn language(&mut self, length: usize, budget: &Budget) -> Limited<Language> {
-        let all = self.all(Direction::Forward, length, budget)?;
+    /// At most `limit` of the words of one length that are reached, spread evenly over all.
+    pub fn sample(
+        &mut self,
+        direction: Direction,
+        length: usize,
+        limit: usize,
+        budget: &Budget,
+    ) -> Limited<Vec<Word>> {
+        let all = self.all(direction, length, budget)?;
+        with_stack_for(length, || {
+            let total = self.diagrams.count(all);
+            let size = total.min(limit as u128);
+            budget.spend(size as usize * length)?;
+            let rank = |index: u128| total / size * index + total % size * index / size;
+            Ok((0..size).map(|index| self.diagrams.word(all, rank(index))).collect())
+        })
+    }
+
+    /// The words of one length that are reached.
+    pub fn language(
+        &mut self,
+        direction: Direction,
+        length: usize,
+        budget: &Budget,
+    ) -> Limited<Language> {
+        let all = self.all(direction, length, budget)?;
         Language::explore([all], budget, |&set, edges| {
             let branches = self.diagrams.branches(set);
             edges.extend(
@@ -133,7 +157,7 @@ impl<'a> Reach<'a> {
             }
             let meeting = diagrams.intersection(reached[0], reached[1], budget)?;
             if meeting != EMPTY {
-                let middle = diagrams.first_word(meeting);
+                let middle = diagrams.word(meeting, 0);
                 let mut trace = self.way_back(0, &middle, steps[0], budget)?;
                 trace.reverse();
                 trace.push(middle.clone());
@@ -166,7 +190,7 @@ impl<'a> Reach<'a> {
             let before = self.sides[1 - side].image(last, &mut self.diagrams, budget)?;
             let earlier = self.sides[side].layers[word.len()][layer];
             let choices = self.diagrams.intersection(before, earlier, budget)?;
-            way.push(self.diagrams.first_word(choices));
+            way.push(self.diagrams.word(choices, 0));
         }
         Ok(way)
     }

@@ -105,7 +105,10 @@ fn invariant(invariant: &Invariant, model: &Model) -> String {
     }
     html += &format!("<div class=\"grids\">\n{grids}</div>\n");
     html.extend(
-        picture.sentences.iter().map(|text| format!("<p class=\"sentence\">{}</p>\n", escape(text))),
+        picture
+            .sentences
+            .iter()
+            .map(|text| format!("<p class=\"sentence\">{}</p>\n", escape(text))),
     );
     html
 }

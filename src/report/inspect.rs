@@ -2,12 +2,12 @@
 
 use super::expression::Names;
 use super::text::{Page, Style};
-use super::{powerword, table};
+use super::{language, powerword, table};
 use crate::automata::LetterSet;
 use crate::error::count;
 use crate::verify::{Exact, Explanation, Exploration, ind_name};
 
-const MAX_FORMS: usize = 40;
+const MAX_FORMS: usize = 24;
 
 impl Exact<'_> {
     /// The size, an expression if there is a short one, and what follows for each property.
@@ -16,6 +16,11 @@ impl Exact<'_> {
         let (name, names) = (ind_name(&self.stage), Names::of(&self.model.alphabet));
         page.heading(&format!("{name} has {}", count(self.states(), "state")));
         page.indented(names.expression(&self.language, MAX_FORMS));
+        if let Some((heading, patterns)) = language::forbidden(&self.language, &names) {
+            page.indented(
+                [heading].into_iter().chain(patterns.iter().map(|line| format!("    {line}"))),
+            );
+        }
         for (property, inside) in self.properties() {
             match inside.map(|word| self.model.alphabet.spell(word)) {
                 None => page.verdict("implied", property, ""),

@@ -24,7 +24,11 @@ enum Place {
 }
 
 /// One sentence for each alternative of the family, or none if some alternative has no such shape.
-pub(super) fn sentences(regex: &Regex<Column>, interpreter: Option<&Interpreter>, names: &Names) -> Vec<String> {
+pub(super) fn sentences(
+    regex: &Regex<Column>,
+    interpreter: Option<&Interpreter>,
+    names: &Names,
+) -> Vec<String> {
     let all = alternatives(regex).unwrap_or_default().into_iter();
     all.map(|parts| sentence(&parts, interpreter, names)).collect::<Option<_>>().unwrap_or_default()
 }
@@ -33,17 +37,26 @@ pub(super) fn sentences(regex: &Regex<Column>, interpreter: Option<&Interpreter>
 fn alternatives(regex: &Regex<Column>) -> Option<Vec<Vec<&Regex<Column>>>> {
     let few = |all: Vec<_>| (all.len() <= MAX_SENTENCES).then_some(all);
     match regex {
-        Regex::Union(parts) => few(parts.iter().map(alternatives).collect::<Option<Vec<_>>>()?.concat()),
+        Regex::Union(parts) => {
+            few(parts.iter().map(alternatives).collect::<Option<Vec<_>>>()?.concat())
+        }
         Regex::Repeat(inner, '?') => few([vec![Vec::new()], alternatives(inner)?].concat()),
         Regex::Sequence(parts) => parts.iter().try_fold(vec![Vec::new()], |heads, part| {
             let tails = alternatives(part)?;
-            few(heads.iter().flat_map(|head| tails.iter().map(|tail| [&head[..], tail].concat())).collect())
+            few(heads
+                .iter()
+                .flat_map(|head| tails.iter().map(|tail| [&head[..], tail].concat()))
+                .collect())
         }),
         _ => Some(vec![vec![regex]]),
     }
 }
 
-fn sentence(parts: &[&Regex<Column>], interpreter: Option<&Interpreter>, names: &Names) -> Option<String> {
+fn sentence(
+    parts: &[&Regex<Column>],
+    interpreter: Option<&Interpreter>,
+    names: &Names,
+) -> Option<String> {
     let shape = Shape::of(parts, names)?;
     let places = shape.places();
     let claim = match interpreter {
@@ -143,7 +156,7 @@ impl<'a> Shape<'a> {
         };
         let before = self.runs[0].len() + self.lead(1);
         // A bound within the first period follows from the residue.
-if before >= self.stretches[0].1 {
+        if before >= self.stretches[0].1 {
             require(before.to_string(), self.variables[0]);
         }
         for (index, pair) in self.variables.windows(2).enumerate() {
@@ -246,6 +259,14 @@ fn hits(places: &[(Place, &Column)], interpreter: &Interpreter, names: &Names) -
         };
     }
     let counted = places.iter().filter(|(_, column)| !column.is_blank());
+    // With one position that can be a hit, the interpreter only says whether it is.
+    if let (Some(name), [(Place::At(position), column)]) =
+        (interpreter.name(), &counted.clone().collect::<Vec<_>>()[..])
+    {
+        let is_hit = matches!(name, "exactly-one" | "odd");
+        let letters = if is_hit { column.0[0].clone() } else { names.complement(&column.0[0]) };
+        return format!("{position} is {}", predicate(&letters, names));
+    }
     let counted = counted.map(|(place, column)| match place {
         Place::At(position) => format!("{position} if it is {}", predicate(&column.0[0], names)),
         Place::Over(range) => {

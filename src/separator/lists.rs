@@ -22,6 +22,8 @@ struct Node {
     outcome: Outcome,
     /// The states whose appearance makes a difference, each with the node for the longer list.
     next: Vec<(State, usize)>,
+    /// The states that make a difference now or later.
+    relevant: BitSet,
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -58,7 +60,7 @@ impl<'a> Lists<'a> {
             initial: system.initial.initial.iter().copied().collect(),
         };
         let (mut nodes, next) = (Interner::new(), Vec::new());
-        nodes.intern(Node { outcome, next });
+        nodes.intern(Node { outcome, next, relevant: BitSet::new() });
         let known = FxHashMap::default();
         Ok(Lists { system, nodes, known })
     }
@@ -118,8 +120,8 @@ impl<'a> Lists<'a> {
         self.node_of(empty, budget)
     }
 
-    fn node_of(&mut self, refinement: Refinement, budget: &Budget) -> Limited<usize> {
-        budget.spend(10)?;
+    fn node_of(&mut self, mut refinement: Refinement, budget: &Budget) -> Limited<usize> {
+        refinement.outgoing.union_with(&self.idle_states(&refinement, budget)?);
         if let Some(&known) = self.known.get(&refinement) {
             return Ok(known);
         }
@@ -138,9 +140,26 @@ impl<'a> Lists<'a> {
                 && next.iter().all(|&(state, to)| self.follow(other, state) == to)
         };
         let same = next.iter().map(|entry| entry.1).find(is_same);
-        let node = same.unwrap_or_else(|| self.nodes.intern(Node { outcome, next }));
+        let mut relevant: BitSet = next.iter().map(|entry| entry.0).collect();
+        next.iter().for_each(|entry| relevant.union_with(&self.nodes[entry.1].relevant));
+        let node = same.unwrap_or_else(|| self.nodes.intern(Node { outcome, next, relevant }));
         self.known.insert(refinement, node);
         Ok(node)
+    }
+
+    /// The states whose appearance can change nothing any more. Counting them as having appeared
+    /// makes many refinements equal.
+    fn idle_states(&self, refinement: &Refinement, budget: &Budget) -> Limited<BitSet> {
+        let (steps, relevant) = (&self.system.steps, &self.nodes[refinement.incoming].relevant);
+        let mut active = BitSet::new();
+        for (from, relation, to) in steps.all_edges() {
+            budget.spend(relation.cost())?;
+            let mut sources = relation.changes().iter().flat_map(|change| &change.from);
+            if relevant.contains(from) || sources.any(|&a| !refinement.excluded.contains(a)) {
+                active.insert(to);
+            }
+        }
+        Ok(active.complement(steps.len()))
     }
 
     fn follow(&self, node: usize, state: State) -> usize {

@@ -11,7 +11,7 @@ use crate::check::{Sets, meaning};
 use crate::error::{Error, quote};
 use crate::invariant::{Proof, Reason, Stage, Verdict};
 use crate::model::{Model, Property, System};
-use crate::reach::Reach;
+use crate::reach::{Direction, Reach};
 use crate::separator::Lists;
 
 /// The work of building one automaton, and of each comparison with it.
@@ -142,7 +142,7 @@ impl Comparison<'_> {
         let mut reach = Reach::new(&system);
         let mut missing = None;
         for length in 0..=SMALL_LENGTH {
-            let reachable = self.limited(|| reach.language(length, budget))?;
+            let reachable = self.limited(|| reach.language(Direction::Forward, length, budget))?;
             let reachable = system.model_language(&reachable);
             missing = missing.or(reachable.word_outside(&ind, model.alphabet.len(), budget)?);
         }

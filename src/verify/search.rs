@@ -5,7 +5,7 @@ use crate::budget::{Budget, Limited};
 use crate::cegar::{Answer, Cegar};
 use crate::inductive::Reading;
 use crate::invariant::{Invariant, Pair, Proof, Stage};
-use crate::learn::{Learner, Lesson};
+use crate::learn::{Abstraction, Learner, Lesson, with_subwords};
 use crate::model::System;
 use crate::reach::{Direction, Reach};
 
@@ -19,10 +19,13 @@ const BUG_WORK: u64 = 300_000_000;
 /// ... and then goes on to longer ones for this little.
 const EXTRA_BUG_WORK: u64 = 20_000;
 
+/// The work of looking for a plainer form of a learned invariant.
+const SUBWORD_WORK: u64 = 500_000;
+
 /// The default strategy doubles every stage's work from round to round, this many times.
 const ROUNDS: u32 = 12;
 /// The stages of a round, from most to least readable, with their work in the first.
-const SCHEDULE: [(Turn, u64); 11] = [
+const SCHEDULE: [(Turn, u64); 12] = [
     (Turn::Bugs, 10_000),
     (Turn::Clauses(1), 1_000_000),
     (Turn::Clauses(2), 600_000),
@@ -33,6 +36,7 @@ const SCHEDULE: [(Turn, u64); 11] = [
     (Turn::Interpreter("odd"), 60_000),
     (Turn::Learn(Direction::Forward), 400_000),
     (Turn::Learn(Direction::Backward), 100_000),
+    (Turn::Abstract, 200_000),
     (Turn::Bugs, 300_000),
 ];
 
@@ -42,6 +46,7 @@ enum Turn {
     Clauses(usize),
     Interpreter(&'static str),
     Learn(Direction),
+    Abstract,
 }
 
 /// An answer in the system's letters for a trace, and in the model's for a proof.
@@ -57,6 +62,7 @@ pub(super) struct Search<'a> {
     /// The loop for clauses and for each interpreter, with the last stage that it has refuted.
     loops: Vec<(Option<Stage>, Cegar<'a>)>,
     learners: [Learner<'a>; 2],
+    abstraction: Abstraction<'a>,
     /// The latest pair that some stage cannot separate. One that defeats clauses is preferred.
     pub witness: Option<(Pair, Stage)>,
 }
@@ -69,6 +75,7 @@ impl<'a> Search<'a> {
             reach: Reach::new(system),
             loops: Vec::new(),
             learners: [Direction::Forward, Direction::Backward].map(|d| Learner::new(system, d)),
+            abstraction: Abstraction::new(system),
             witness: None,
         }
     }
@@ -78,7 +85,8 @@ impl<'a> Search<'a> {
         let stages: Vec<Stage> = match stage {
             Stage::Bugs => return self.bugs(usize::MAX, u64::MAX),
             Stage::Learning => {
-                let is_learning = |turn: &(Turn, u64)| matches!(turn.0, Turn::Learn(_));
+                let is_learning =
+                    |turn: &(Turn, u64)| matches!(turn.0, Turn::Learn(_) | Turn::Abstract);
                 return self.take_turns(SCHEDULE.into_iter().filter(is_learning), u32::MAX);
             }
             Stage::Clauses(bound) => (1..=*bound).map(Stage::Clauses).collect(),
@@ -118,7 +126,8 @@ impl<'a> Search<'a> {
                         }
                         Err(_) => None,
                     },
-                    Turn::Learn(direction) => self.learn(direction, work)?,
+                    Turn::Learn(direction) => self.learn(Some(direction), work)?,
+                    Turn::Abstract => self.learn(None, work)?,
                 };
                 if finding.is_some() {
                     return Ok(finding);
@@ -151,18 +160,6 @@ impl<'a> Search<'a> {
         };
         budget.report(|now| now.bound = reading.is_monotone().then(|| reading.height()));
         let answer = budget.attempt(work, || cegar.run(&reading, budget))?;
-        if std::env::var("PW").is_ok() {
-            eprintln!(
-                "{stage} {} {} {}",
-                reading.height(),
-                match &answer {
-                    None => "out".into(),
-                    Some(Answer::Proved) => "proved".into(),
-                    Some(Answer::Inseparable(p)) => format!("{p:?}"),
-                },
-                budget.spent()
-            );
-        }
         match answer {
             None => Ok(None),
             Some(Answer::Proved) => {
@@ -181,16 +178,24 @@ impl<'a> Search<'a> {
         }
     }
 
-    fn learn(&mut self, direction: Direction, work: u64) -> Limited<Option<Finding>> {
-        let (learner, budget) = (&mut self.learners[direction as usize], self.budget);
+    /// Gives L* a turn in a direction, or else the abstraction.
+    fn learn(&mut self, direction: Option<Direction>, work: u64) -> Limited<Option<Finding>> {
+        let budget = self.budget;
         budget.report(|now| now.bound = None);
-        match budget.attempt(work, || learner.run(&mut self.reach, budget))? {
+        let lesson = budget.attempt(work, || match direction {
+            Some(direction) => self.learners[direction as usize].run(&mut self.reach, budget),
+            None => self.abstraction.run(budget),
+        })?;
+        match lesson {
             None => Ok(None),
             Some(Lesson::Violation(length)) => self.bugs(length, u64::MAX),
-            Some(Lesson::Invariant(language)) => Ok(Some(Finding::Proof(Proof {
-                stage: Stage::Learning,
-                invariants: vec![Invariant::Language(self.system.model_language(&language))],
-            }))),
+            Some(Lesson::Invariant(language)) => {
+                let plainer = budget
+                    .attempt(SUBWORD_WORK, || with_subwords(&language, self.system, budget))?;
+                let language = self.system.model_language(&plainer.flatten().unwrap_or(language));
+                let invariants = vec![Invariant::Language(language)];
+                Ok(Some(Finding::Proof(Proof { stage: Stage::Learning, invariants })))
+            }
         }
     }
 }

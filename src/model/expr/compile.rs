@@ -50,7 +50,14 @@ impl<'a> Compiler<'a> {
             Form::Union(parts) => self.union(parts, at)?,
             Form::Intersection(parts) => self.intersection(parts, at)?,
             Form::Not(inner) => self.complement(inner, at)?,
-            Form::Repeat(inner, least, most) => repeat(self.compile(inner)?, *least, *most, at)?,
+            Form::Repeat(inner, least, most) => {
+                let mut inner = self.compile(inner)?;
+                // Nested loops would otherwise multiply their edges.
+                if inner.len() > 2 {
+                    inner = self.meter.run(at, |budget| inner.reduce(budget))?;
+                }
+                repeat(inner, *least, *most, at)?
+            }
         };
         let edges = nfa.edge_count();
         fits(at, nfa.len(), edges)?;
@@ -139,30 +146,32 @@ fn single_label(nfa: &Transducer) -> Option<&Relation> {
 
 fn repeat(nfa: Transducer, least: usize, most: Option<usize>, at: usize) -> Parsed<Transducer> {
     let mut sequence = Sequence::new(at);
-    for _ in 0..least {
-        sequence.append(&nfa)?;
-    }
-    match most {
-        Some(most) => {
-            for _ in least..most {
-                sequence.may_end();
-                sequence.append(&nfa)?;
-            }
+    let Some(most) = most else {
+        if least == 0 {
+            return looped(nfa, true, at);
         }
-        None if least == 0 => return star(nfa, at),
-        None => sequence.append(&star(nfa, at)?)?,
+        (1..least).try_for_each(|_| sequence.append(&nfa))?;
+        sequence.append(&looped(nfa, false, at)?)?;
+        return Ok(sequence.finish());
+    };
+    for done in 0..most {
+        if done >= least {
+            sequence.may_end();
+        }
+        sequence.append(&nfa)?;
     }
     Ok(sequence.finish())
 }
 
-fn star(mut nfa: Transducer, at: usize) -> Parsed<Transducer> {
-    if let Some(label) = single_label(&nfa).cloned() {
+/// `E*` if it `may_skip`, and else `E+`.
+fn looped(mut nfa: Transducer, may_skip: bool, at: usize) -> Parsed<Transducer> {
+    if let Some(label) = single_label(&nfa).filter(|_| may_skip) {
         let mut ring = Transducer::chain([]);
-        ring.add_edge(0, label, 0);
+        ring.add_edge(0, label.clone(), 0);
         return Ok(ring);
     }
-    // One hub starts and ends every round: each edge that ends a word may also return to it.
-    let first = first_edges(&nfa, 0);
+    // One hub starts every round: each edge that ends a word may also return to it.
+    let (first, may_skip) = (first_edges(&nfa, 0), may_skip || nfa.accepts_empty_word());
     let hub = nfa.add_state(false);
     nfa.edges[hub] = first;
     fits(at, nfa.len(), nfa.edge_count())?;
@@ -172,8 +181,10 @@ fn star(mut nfa: Transducer, at: usize) -> Parsed<Transducer> {
         list.extend(returning);
     }
     nfa.initial = vec![hub];
-    nfa.accepting.fill(false);
-    nfa.accepting[hub] = true;
+    if may_skip {
+        nfa.accepting.fill(false);
+        nfa.accepting[hub] = true;
+    }
     Ok(nfa.trim())
 }
 

@@ -1,0 +1,84 @@
+//! Every format, saved in every usual way.
+
+use crate::support::{
+    DODO, DODO_PATTERNS, Folder, PROVER, config, config_names, piped, source, synth,
+};
+
+#[test]
+fn the_formats_give_one_system_the_same_meaning() {
+    let native = "alphabet = ['t', 'n']\ninitial = 't n*'\ntransitions.step = '.* t/n n/t .*'\nunsafe.bad = '.* t .* t .*'";
+    let ind = |text: &str| piped(&["exact", "--bound", "2", "-p", "bad", "--json", "-"], text);
+    for text in [DODO, DODO_PATTERNS, PROVER] {
+        assert_eq!(&ind(text), ind(native).expect(0, &["\"states\":5"]));
+    }
+    piped(&["-p", "deadlock", "-"], DODO_PATTERNS).expect(1, &["at length 3, after 2 steps"]);
+}
+
+#[test]
+fn files_as_people_save_them_give_the_same_result() {
+    let folder = Folder::new();
+    for (text, extension, comment) in
+        [(&*source("token-ring"), "toml", "#"), (PROVER, "txt", "//"), (DODO, "json", "")]
+    {
+        let run = |extension: &str, bytes: &[u8]| {
+            synth(&["--json", &folder.file(&format!("model{extension}"), bytes)])
+        };
+        let clean = run(&format!(".{extension}"), text.as_bytes());
+        let utf16 = |text: &str, unit: fn(u16) -> [u8; 2]| {
+            text.encode_utf16().flat_map(unit).collect::<Vec<u8>>()
+        };
+        let marked = format!("\u{feff}{text}");
+        let mut variants = vec![
+            marked.clone().into_bytes(),
+            utf16(&marked, u16::to_le_bytes),
+            utf16(&marked, u16::to_be_bytes),
+            utf16(text, u16::to_le_bytes),
+            text.replace('\n', "\r\n").into_bytes(),
+            text.replace('\n', "\r").into_bytes(),
+            text.replace("\"n* t/n n/t n*\"", "\"\"\"\n  n* t/n\n  n/t \\\n n*\"\"\"").into_bytes(),
+        ];
+        if !comment.is_empty() {
+            variants.push([comment.as_bytes(), b" R\xfcmmer, caf\xe9\n", text.as_bytes()].concat());
+        }
+        for bytes in variants {
+            assert_eq!(&run(&format!(".{extension}"), &bytes), clean.expect(0, &[]));
+        }
+        for other in [&format!(".{}", extension.to_uppercase()), "", ".model", ".txt"] {
+            assert_eq!(run(other, text.as_bytes()), clean);
+        }
+        assert_eq!(piped(&["--json", "-"], text).json()["properties"], clean.json()["properties"]);
+    }
+}
+
+#[test]
+fn letters_may_be_any_unicode_names_and_order_is_kept() {
+    let text = "alphabet = ['ü', '空', 7, '_']\ninitial = 'ü*'\n[transitions]\nz = '.* ü/空 .*'\na = '.* 空/[7 _] .*'\n\
+                [unsafe]\nz = '7 _'\na = '空'";
+    let report = piped(&["--json", "-"], text).json();
+    assert_eq!(
+        (&report["properties"][0]["name"], &report["properties"][1]["rules"][0]),
+        (&"z".into(), &"z".into())
+    );
+}
+
+#[test]
+fn proofs_of_nothing_draw_a_few_warnings() {
+    let warnings = |initial: &str| {
+        let text = format!(
+            "alphabet = ['a', 'b', 'c', 'z']\ninitial = '{initial}'\n[transitions]\nfine = '.* a/b .* | .*'\n\
+             never = {{ step = 'a/b', when = 'b' }}\nidle = '.* c/a .*'\n[unsafe]\nempty = 'a & b'\nstuck = '$deadlock'"
+        );
+        piped(&["-"], text).expect(0, &[]).err.replace("warning: <stdin>: ", "")
+    };
+    let empty = "the unsafe set of `empty` is empty, so it holds trivially\n";
+    let idle = "the rules `never`, `idle` can never fire\nthe letter `z` is never used: it is not initial, and no step writes it\n";
+    assert_eq!(warnings("a*"), format!("{empty}{idle}"));
+    assert_eq!(
+        warnings("a & b"),
+        format!("{empty}the initial set is empty, so every property holds trivially\n")
+    );
+    piped(&["-"], DODO.replace("[0, 1, 2]", "[0, 1]")).expect(0, &["`states` does not list `2`"]);
+    for name in config_names() {
+        assert_eq!(config(&name).warnings(), Vec::<String>::new(), "{name}");
+    }
+}

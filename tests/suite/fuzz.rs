@@ -1,0 +1,94 @@
+//! Seeded mutation of valid inputs. `POWERWORD_SEEDS` multiplies the number of mutants.
+
+use fastrand::Rng;
+use powerword::{ErrorKind, Model, Options, Style, check, verify};
+
+use crate::support::{DODO, DODO_PATTERNS, PROVER, config, source};
+
+const PIECES: &str = r#"( ) [ ] { } ! * + ? | & / . $ ^ , ; : = " ' \ # -> // /* 0 1 -1 999 1e9 {2,} {0} () [] $deadlock """ \u0041 \1 \k<x> (?<x> null é “ init loop step when"#;
+
+fn mutants(seeds: &[String], count: usize) -> impl Iterator<Item = Vec<u8>> {
+    let factor = std::env::var("POWERWORD_SEEDS").map_or(1, |text| text.parse().unwrap());
+    let (mut rng, pieces) = (Rng::with_seed(7), PIECES.split(' ').collect::<Vec<_>>());
+    (0..count * factor).map(move |_| {
+        let mut bytes = rng.choice(seeds).unwrap().clone().into_bytes();
+        for _ in 0..rng.usize(1..4) {
+            let (at, from) = (rng.usize(..=bytes.len()), rng.usize(..=bytes.len()));
+            let end = bytes.len().min(at + [0, 0, 1, 1, 3, 20][rng.usize(..6)]);
+            let new = match rng.u8(..8) {
+                0 => vec![rng.u8(..)],
+                1 | 2 => Vec::new(),
+                3 | 4 => bytes[from..bytes.len().min(from + rng.usize(1..12))].to_vec(),
+                _ => rng.choice(&pieces).unwrap().as_bytes().to_vec(),
+            };
+            bytes.splice(at..end, new);
+        }
+        bytes
+    })
+}
+
+/// Every mutant is refused with a place or a cause, or else gets verdicts that pass the checker.
+fn read_all(seeds: &[String], file: &str) {
+    let (mut read, mut refused) = (0, 0);
+    for bytes in mutants(seeds, 3000) {
+        let text = String::from_utf8_lossy(&bytes);
+        match Model::read(&bytes[..], file) {
+            Err(error) => {
+                assert!(
+                    error.to_string().starts_with(file) && error.to_string().len() < 1000,
+                    "{error}"
+                );
+                refused += 1;
+            }
+            Ok(model) => {
+                assert!(model.warnings().len() <= 5);
+                Model::read(model.to_toml().as_bytes(), "back.toml")
+                    .unwrap_or_else(|e| panic!("{e}\n{text}"));
+                read += 1;
+                let mut options = Options::with_bound(1);
+                options.timeout = Some(std::time::Duration::from_millis(200));
+                match verify(&model, &options) {
+                    Ok(report) => assert!(!report.to_text(Style::default()).is_empty()),
+                    Err(error) => assert_eq!(error.kind(), ErrorKind::Input, "{error}\n{text}"),
+                }
+            }
+        }
+    }
+    assert!(read > 20 && refused > 20, "{read} read, {refused} refused");
+}
+
+#[test]
+fn mutants_of_toml() {
+    read_all(
+        &["token-ring", "berkeley", "philosophers-atomic", "ladder-2"].map(source),
+        "mutant.toml",
+    );
+}
+
+#[test]
+fn mutants_of_dodo() {
+    read_all(&[DODO, DODO_PATTERNS].map(String::from), "mutant.json");
+}
+
+#[test]
+fn mutants_of_safety_prover() {
+    read_all(&[PROVER.to_string()], "mutant.txt");
+}
+
+#[test]
+fn no_mutant_of_a_report_makes_a_broken_protocol_safe() {
+    let (sound, broken) = (config("mesi"), config("mesi-bug"));
+    let report = |options: Options| {
+        let mut options = options;
+        options.properties.push("modified_and_shared".to_string());
+        verify(&sound, &options).unwrap().to_json(Style::default())
+    };
+    let stages = [powerword::Stage::Clauses(1), powerword::Stage::Learning];
+    let seeds = stages.map(crate::support::only).map(report);
+    let mut passed = 0;
+    for bytes in mutants(&seeds, 4000) {
+        passed += usize::from(check(&sound, &bytes[..], "mutant", &Options::default()).is_ok());
+        assert!(check(&broken, &bytes[..], "mutant", &Options::default()).is_err());
+    }
+    assert!(passed > 20);
+}

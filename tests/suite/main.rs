@@ -1,0 +1,19 @@
+//! Tests through the public API and the real binary. They are one program, so they link once.
+
+mod browser;
+mod certificates;
+mod command;
+mod errors;
+mod exports;
+mod expressions;
+mod formats;
+mod fuzz;
+mod limits;
+mod mona;
+mod paper;
+mod proofs;
+mod random_systems;
+mod support;
+mod table;
+mod turing;
+mod tutorial;
