@@ -21,7 +21,7 @@ use crate::invariant::{Invariant, Pair};
 use crate::model::System;
 use level::{BLANK, Candidate, Level};
 use pairs::Union;
-use simplify::{Simplifier, is_small, weight};
+use simplify::{Simplifier, is_tangled, weight};
 
 /// Rounds of pumping before the closure's first turn.
 const FIRST_TURN: usize = 16;
@@ -94,7 +94,7 @@ impl<'a> Cegar<'a> {
             false => self.pumped.clone(),
         };
         self.simplify(&mut best, self.is_proved_by_closure, budget)?;
-        if !is_small(&best) {
+        if is_tangled(&best) {
             // The other way to generalize may do better.
             let was_closure = self.is_proved_by_closure;
             let other = budget.attempt(SIMPLIFICATION_WORK, || {

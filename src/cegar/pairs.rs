@@ -106,7 +106,7 @@ impl<'a> Union<'a> {
                     }
                     let node = Node::new((p, q), std::mem::take(&mut runs), Some((number, (a, b))));
                     let rivals = weakest.entry((p, q)).or_default();
-                    budget.spend(4 + rivals.len())?;
+                    budget.spend(4 + rivals.len() * (1 + node.runs.len() / 16))?;
                     if rivals.iter().any(|&old| self.is_covered(&nodes[old], &node)) {
                         runs = node.runs;
                         continue;

@@ -13,7 +13,12 @@ use crate::model::System;
 const SMALL_FAMILIES: usize = 4;
 const SMALL_EDGES: usize = 8;
 
-pub(super) fn is_small(proof: &[Candidate]) -> bool {
+/// Whether a proof is far from small, not merely a few plain families too long.
+pub(super) fn is_tangled(proof: &[Candidate]) -> bool {
+    proof.len() > 3 * SMALL_FAMILIES || proof.iter().any(|f| f.nfa.edge_count() > SMALL_EDGES)
+}
+
+fn is_small(proof: &[Candidate]) -> bool {
     proof.len() <= SMALL_FAMILIES && proof.iter().all(|f| f.nfa.edge_count() <= SMALL_EDGES)
 }
 

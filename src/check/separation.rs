@@ -55,6 +55,9 @@ pub(super) fn unseparated_pair(
         for (a, p2) in moves(&firsts.edges[p]) {
             for (b, q2) in moves(&seconds.edges[q]) {
                 let next = advance(all, &runs, a, b, budget)?;
+                if next.iter().any(|run| run.separates_for_good(all)) {
+                    continue;
+                }
                 let earlier = seen.entry((p2, q2)).or_default();
                 budget.spend(earlier.len() * (1 + next.len() / 4))?;
                 if !earlier.iter().any(|&old| is_covered(all, &tree[old].2, &next)) {
@@ -91,7 +94,7 @@ pub(super) fn advance(
 ) -> Limited<Vec<Run>> {
     let mut next = Vec::new();
     for run in runs {
-        let Sets { names, symbols, reader } = &all[run.sets];
+        let Sets { names, symbols, reader, .. } = &all[run.sets];
         budget.spend(1 + 3 * names.edges[run.name].len())?;
         for &(label, name) in &names.edges[run.name] {
             let first = reader.next(run.first, symbols[label][a]);
@@ -104,7 +107,15 @@ pub(super) fn advance(
     budget.spend(5)?;
     next.sort_unstable();
     next.dedup();
-    Ok(next)
+    // Only a run that no other at its place outdoes is worth following.
+    let mut best = Vec::with_capacity(next.len());
+    for rivals in next.chunk_by(|a, b| (a.sets, a.name) == (b.sets, b.name)) {
+        budget.spend(rivals.len() * rivals.len() / 4)?;
+        let is_best =
+            |run: &&Run| !rivals.iter().any(|other| other != *run && run.is_below(other, all));
+        best.extend(rivals.iter().filter(is_best));
+    }
+    Ok(best)
 }
 
 /// Whether `strong` separates every continuation that `weak` does, by comparing single runs.
@@ -112,14 +123,23 @@ fn is_covered(all: &[Sets], weak: &[Run], mut strong: &[Run]) -> bool {
     weak.iter().all(|run| {
         let place = |other: &Run| (other.sets, other.name);
         strong = &strong[strong.iter().take_while(|other| place(other) < place(run)).count()..];
-        let reader = &all[run.sets].reader;
-        strong.iter().take_while(|other| place(other) == place(run)).any(|other| {
-            reader.is_below(run.first, other.first) && reader.is_below(other.second, run.second)
-        })
+        strong
+            .iter()
+            .take_while(|other| place(other) == place(run))
+            .any(|other| run.is_below(other, all))
     })
 }
 
 impl Run {
+    /// Whether another run at the same place separates whatever this one does.
+    fn is_below(&self, other: &Run, all: &[Sets]) -> bool {
+        let reader = &all[self.sets].reader;
+        reader.is_below(self.first, other.first) && reader.is_below(other.second, self.second)
+    }
+
+    fn separates_for_good(&self, all: &[Sets]) -> bool {
+        all[self.sets].can_idle[self.name] && self.separates(all)
+    }
     pub fn separates(&self, all: &[Sets]) -> bool {
         let Sets { names, reader, .. } = &all[self.sets];
         names.accepting[self.name] && reader.accepts(self.first) && !reader.accepts(self.second)

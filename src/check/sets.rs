@@ -11,6 +11,8 @@ pub(crate) struct Sets {
     /// For each label of `names`, the symbol of each letter.
     pub(super) symbols: Vec<Vec<usize>>,
     pub(super) reader: Reader,
+    /// For each state of `names`, whether it has a loop on which the reader stays where it is.
+    pub(super) can_idle: Vec<bool>,
 }
 
 /// A deterministic automaton over symbols, which starts in state 0.
@@ -68,7 +70,12 @@ impl Sets {
                 budget.spend(letters)?;
                 symbols.push((0..letters).map(|a| symbol(column.mask(a).into())).collect());
             }
-            Ok(Sets { names, symbols, reader })
+            let idles = |state: usize, &(label, to): &(usize, usize)| {
+                to == state && columns[label].is_blank() && matches!(reader, Reader::AllOf(_))
+            };
+            let can_idle =
+                (0..names.len()).map(|q| names.edges[q].iter().any(|e| idles(q, e))).collect();
+            Ok(Sets { names, symbols, reader, can_idle })
         };
         match invariant {
             Invariant::Clauses(family) => of_family(family, Reader::AllOf(family.height()), |m| m),
@@ -84,6 +91,7 @@ impl Sets {
                     names,
                     reader: Reader::Automaton(language.to_dfa(&classes, budget)?),
                     symbols: vec![classes.of],
+                    can_idle: vec![false],
                 })
             }
         }

@@ -9,7 +9,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use anstream::{AutoStream, ColorChoice};
 use powerword::{Error, ErrorKind, Options, Style};
-use signal_hook::consts::{SIGINT, SIGTERM};
+use signal_hook::consts::SIGINT;
 
 use super::arguments::Limits;
 use super::progress::Bars;
@@ -57,10 +57,8 @@ impl Console {
     /// Options that report to this console. From here on, Ctrl-C stops the searches and not the
     /// process, so this comes after any reading from a terminal.
     pub fn options(&self, limits: &Limits) -> Options {
-        for signal in [SIGINT, SIGTERM] {
-            // Without the handler, the signal ends the process as usual.
-            let _ = signal_hook::flag::register(signal, self.interrupt.clone());
-        }
+        // Without the handler, the signal ends the process as usual.
+        let _ = signal_hook::flag::register(SIGINT, self.interrupt.clone());
         let mut options = Options::default();
         options.timeout = limits.timeout;
         options.max_memory = limits.max_memory;

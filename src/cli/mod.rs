@@ -6,7 +6,7 @@ mod examples;
 mod progress;
 mod verify;
 
-use std::io::{self, Read};
+use std::io::{self, BufRead, Read};
 use std::path::Path;
 use std::process::ExitCode;
 use std::{fs, panic};
@@ -59,6 +59,9 @@ fn output(command: &Command, console: &mut Console) -> Option<Result<String, Err
         Command::Check { subject, report } => {
             let model = load(&subject.model, console)?;
             let (source, name) = open(report, console)?;
+            // Waiting for the first bytes is the one part that Ctrl-C could not stop later.
+            let mut source = io::BufReader::new(source);
+            let _ = source.fill_buf();
             let checked =
                 powerword::check(&model, source, &name, &console.options(&subject.limits));
             checked.map(|it| if subject.json { it.to_json() } else { it.to_text(style) })

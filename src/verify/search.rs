@@ -16,28 +16,29 @@ const INTERIM_BUG_WORK: u64 = 2_000_000;
 const BUG_LENGTH: usize = 10;
 /// ... unless that takes more work than this, ...
 const BUG_WORK: u64 = 300_000_000;
-/// ... and then goes on to longer ones for this little.
-const EXTRA_BUG_WORK: u64 = 20_000;
+/// ... and then goes on to longer ones for this much.
+const EXTRA_BUG_WORK: u64 = 1_000_000;
 
+const QUICK_LEARNING_WORK: u64 = 100_000;
 /// The work of looking for a plainer form of a learned invariant.
 const SUBWORD_WORK: u64 = 500_000;
 
 /// The default strategy doubles every stage's work from round to round, this many times.
-const ROUNDS: u32 = 12;
+const ROUNDS: u32 = 9;
 /// The stages of a round, from most to least readable, with their work in the first.
 const SCHEDULE: [(Turn, u64); 12] = [
     (Turn::Bugs, 10_000),
-    (Turn::Clauses(1), 1_000_000),
-    (Turn::Clauses(2), 600_000),
-    (Turn::Interpreter("exactly-one"), 200_000),
-    (Turn::Interpreter("none"), 60_000),
-    (Turn::Clauses(3), 600_000),
-    (Turn::Interpreter("even"), 60_000),
-    (Turn::Interpreter("odd"), 60_000),
-    (Turn::Learn(Direction::Forward), 400_000),
-    (Turn::Learn(Direction::Backward), 100_000),
-    (Turn::Abstract, 200_000),
-    (Turn::Bugs, 300_000),
+    (Turn::Clauses(1), 2_500_000),
+    (Turn::Clauses(2), 500_000),
+    (Turn::Interpreter("exactly-one"), 150_000),
+    (Turn::Interpreter("none"), 50_000),
+    (Turn::Clauses(3), 1_500_000),
+    (Turn::Interpreter("even"), 50_000),
+    (Turn::Interpreter("odd"), 50_000),
+    (Turn::Learn(Direction::Forward), 1_200_000),
+    (Turn::Learn(Direction::Backward), 200_000),
+    (Turn::Abstract, 1_200_000),
+    (Turn::Bugs, 600_000),
 ];
 
 #[derive(Clone, Copy)]
@@ -98,7 +99,16 @@ impl<'a> Search<'a> {
             }
         }
         let length = self.witness.as_ref().map_or(0, |(pair, _)| pair.initial.len());
-        match self.bugs(BUG_LENGTH.max(2 * length), BUG_WORK)? {
+        let longest = BUG_LENGTH.max(2 * length);
+        // An invariant that is quickly learned is the cheapest way to see that there is no bug.
+        let (learner, budget) = (&mut self.learners[Direction::Forward as usize], self.budget);
+        if let Some(Lesson::Invariant(_)) =
+            budget.attempt(QUICK_LEARNING_WORK, || learner.run(&mut self.reach, budget))?
+        {
+            self.reach.safe_below = self.reach.safe_below.max(longest + 1);
+            return Ok(None);
+        }
+        match self.bugs(longest, BUG_WORK)? {
             None => self.bugs(usize::MAX, EXTRA_BUG_WORK),
             found => Ok(found),
         }

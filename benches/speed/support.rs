@@ -1,7 +1,5 @@
 //! What the benchmarks share: the models, and whole-process measurements.
 
-#![allow(dead_code, reason = "each benchmark uses a part")]
-
 use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
@@ -16,10 +14,14 @@ pub fn config(name: &str) -> String {
     format!("configs/{name}.toml")
 }
 
-/// The files named on the command line, or else the bundled models.
+/// The files named on the command line.
+pub fn named_models() -> Vec<String> {
+    std::env::args().skip(1).filter(|word| Path::new(word).is_file()).collect()
+}
+
+/// Those, or else the bundled models.
 pub fn models() -> Vec<String> {
-    let mut paths: Vec<String> =
-        std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
+    let mut paths = named_models();
     if paths.is_empty() {
         let entries = std::fs::read_dir("configs").expect("the bundled models").flatten();
         paths.extend(entries.map(|entry| entry.path().display().to_string()));

@@ -1,7 +1,5 @@
 //! The time of each engine on each model, taken from the phases that a search reports.
 
-mod support;
-
 use std::num::NonZeroUsize;
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
@@ -40,7 +38,7 @@ fn mean<T>(job: impl Fn() -> Result<T, powerword::Error>) -> Duration {
     start.elapsed() / RUNS
 }
 
-fn main() {
+pub fn run() {
     let phases = [
         Phase::Query,
         Phase::Generalization,
@@ -61,7 +59,7 @@ fn main() {
             times.iter().map(|time| format!("{:>11}", time.as_micros())).collect::<String>()
         );
     };
-    for path in support::models() {
+    for path in crate::support::models() {
         let (model, log) = (Model::load(&path).expect("a model"), Arc::new(Log::default()));
         let options = |stage: Stage| {
             let mut options = Options::default();
@@ -77,7 +75,7 @@ fn main() {
             powerword::exact(&model, Method::Powerwords, &options(Stage::Clauses(1)))
         }));
         times.push(mean(|| powerword::verify(&model, &options(Stage::Learning))));
-        print(&support::stem(&path), &times);
+        print(&crate::support::stem(&path), &times);
         totals.iter_mut().zip(times).for_each(|(total, time)| *total += time);
     }
     print("total", &totals);

@@ -1,13 +1,11 @@
 //! Whole-process times as ratios: against start-up, against the deciding stage, and across cores.
 
-mod support;
-
 use std::process::Command;
 
+use crate::support::{CACHE_PROTOCOLS, SYNTH, config, models, stem, synth};
 use serde_json::Value;
-use support::{CACHE_PROTOCOLS, SYNTH, config, models, stem, synth};
 
-fn main() {
+pub fn run() {
     let start_up = synth(&["--version"]).seconds;
     println!("synth --version: {:.2} ms\n\n--bound 2, and its ratio to --version", 1e3 * start_up);
     for name in CACHE_PROTOCOLS {

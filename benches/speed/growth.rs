@@ -1,8 +1,6 @@
 //! Generated families of models, each of which grows in one respect.
 
-mod support;
-
-use support::{config, synth};
+use crate::support::{config, named_models, synth};
 
 /// Mutual exclusion by a token, where each process also counts to `size`. No two letters are alike.
 fn wide_alphabet(size: usize) -> String {
@@ -50,7 +48,7 @@ fn ladder(size: usize) -> String {
     )
 }
 
-fn main() {
+pub fn run() {
     let folder = tempfile::tempdir().expect("a temporary folder");
     let path = folder.path().join("model.toml").display().to_string();
     type Family = (&'static str, fn(usize) -> String, &'static [usize]);
@@ -71,8 +69,8 @@ fn main() {
         }
     }
     println!("\nEach bound, and its ratio to the one before");
-    let mut paths = support::models();
-    if std::env::args().all(|word| !paths.contains(&word)) {
+    let mut paths = named_models();
+    if paths.is_empty() {
         paths = ["dijkstra-ring", "firefly", "szymanski"].map(config).to_vec();
     }
     for path in paths {
@@ -81,7 +79,7 @@ fn main() {
             let cost = synth(&["--bound", &bound.to_string(), "--timeout", "60", &path]);
             let ratio =
                 if bound > 1 { format!("{:>7.1}", cost.seconds / before) } else { String::new() };
-            println!("{:<16}{bound:>6}{cost}{ratio}", support::stem(&path));
+            println!("{:<16}{bound:>6}{cost}{ratio}", crate::support::stem(&path));
             before = cost.seconds;
         }
     }

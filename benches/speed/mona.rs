@@ -1,9 +1,7 @@
 //! The exact construction beside MONA, on the programs of `synth export --to mona`.
 
-mod support;
-
+use crate::support::{CACHE_PROTOCOLS, Cost, config, measure, models, stem, synth};
 use powerword::Model;
-use support::{CACHE_PROTOCOLS, Cost, config, measure, models, stem, synth};
 
 const SECONDS: &str = "30";
 
@@ -28,7 +26,7 @@ fn compare(path: &str, bound: usize) -> (Cost, Cost, bool) {
     (ours, mona, mona.code == Some(0))
 }
 
-fn main() {
+pub fn run() {
     if std::process::Command::new("mona").output().is_err() {
         return println!("skipped: mona is not installed");
     }
