@@ -11,6 +11,9 @@ use crate::invariant::Pair;
 use crate::model::System;
 use crate::reach::{Direction, Reach};
 
+/// With fewer clauses, hints cost more than they save.
+pub(super) const LEAST_CLAUSES: usize = 3;
+
 pub(super) struct Hints {
     pub included: Language,
     /// The first `clashing` of these clash with each other.
@@ -19,8 +22,14 @@ pub(super) struct Hints {
 }
 
 impl Hints {
+    /// Hints for formulas of up to `clauses` clauses, unless they take too much work. The more
+    /// clauses, the more a query costs, and the more the hints may.
+    pub fn new(pair: &Pair, system: &System, clauses: usize, budget: &Budget) -> Limited<Option<Hints>> {
+        budget.attempt(1_000_000 << clauses, || Hints::among(pair, system, 4 << clauses.min(7), budget))
+    }
+
     /// Looks at no more than `sample` excluded words.
-    pub fn new(pair: &Pair, system: &System, sample: usize, budget: &Budget) -> Limited<Hints> {
+    fn among(pair: &Pair, system: &System, sample: usize, budget: &Budget) -> Limited<Hints> {
         let (start, end) = (Language::of_word(&pair.initial), Language::of_word(&pair.unsafe_word));
         let mut reach = Reach::between(&start, &system.steps, &end);
         let included = reach.language(Direction::Forward, pair.initial.len(), budget)?;

@@ -19,6 +19,7 @@ use crate::budget::{Budget, Limited, Phase};
 use crate::inductive::Reading;
 use crate::invariant::{Invariant, Pair};
 use crate::model::System;
+use hints::Hints;
 use level::{BLANK, Candidate, Level};
 use pairs::Union;
 use simplify::{Simplifier, is_tangled, weight};
@@ -181,8 +182,13 @@ impl<'a> Cegar<'a> {
         budget.report(|now| (now.length, now.round) = (pair.initial.len(), self.asked.len()));
         budget.enter(Phase::Query);
         let failed = &mut self.asked[index].1;
+        let (top, mut hints) = (self.levels.len(), None);
         while let Some(level) = self.levels.get_mut(*failed) {
-            if let Some(word) = query::separate(pair, self.system, level, budget)? {
+            if hints.is_none() && level.reading.height() >= hints::LEAST_CLAUSES {
+                hints = Some(Hints::new(pair, self.system, top, budget)?);
+            }
+            let hints = hints.as_ref().and_then(Option::as_ref);
+            if let Some(word) = query::separate(pair, self.system, level, hints, budget)? {
                 let numbers = word.into_iter().map(|column| level.number(column, budget));
                 return Ok(Some((*failed, numbers.collect::<Limited<_>>()?)));
             }

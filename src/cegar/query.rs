@@ -20,11 +20,6 @@ use crate::inductive::{Escapes, Reading, Test};
 use crate::invariant::{Column, Pair};
 use crate::model::System;
 
-/// With fewer clauses, hints cost more than they save.
-const HINTED_BOUND: usize = 3;
-/// The work allowed for hints doubles with each clause, from this.
-const HINT_WORK: u64 = 50_000;
-
 type Conjunction = SmallVec<[Lit; 8]>;
 
 /// An inductive powerword that separates the pair, and from which no atoms can be taken. It holds
@@ -32,10 +27,13 @@ type Conjunction = SmallVec<[Lit; 8]>;
 pub(super) fn separate(
     pair: &Pair,
     system: &System,
-    level: &Level,
+    level: &Level, hints: Option<&Hints>,
     budget: &Budget,
 ) -> Limited<Option<Vec<Column>>> {
     let (reading, letters) = (&level.reading, system.letters);
+    if hints.is_some_and(|hints| hints.clashing > reading.height()) {
+        return Ok(None);
+    }
     let mut query = Query {
         solver: Solver::new(budget),
         budget,
@@ -48,14 +46,9 @@ pub(super) fn separate(
         query.solver.fresh();
     }
     match reading {
-        &Reading::Clauses(clauses) => {
-            let sample = 4 << clauses.min(7);
-            let hints = (clauses >= HINTED_BOUND).then(|| {
-                budget.attempt(HINT_WORK << clauses, || Hints::new(pair, system, sample, budget))
-            });
-            let hints = hints.transpose()?.flatten();
-            query.require_clauses(pair, hints.as_ref())?;
-            if let Some(hints) = &hints {
+        Reading::Clauses(_) => {
+            query.require_clauses(pair, hints)?;
+            if let Some(hints) = hints {
                 query.forbid(&hints.included, &reading.outside(), None)?;
                 // The hints alone refute most pairs that can be refuted.
                 if query.solver.solve(&[], 0)?.is_none() {
@@ -117,9 +110,7 @@ impl Query<'_> {
             Some(hints) => (&hints.excluded[..], hints.clashing),
             None => (&[][..], 0),
         };
-        if clashing > self.height {
-            return self.solver.add(&[]);
-        }
+        
         for (number, word) in excluded.iter().chain([&pair.unsafe_word]).enumerate() {
             let rows = if number < clashing.max(1) { number..number + 1 } else { 0..self.height };
             let mut options = Vec::new();
