@@ -7,6 +7,8 @@ use unicode_width::UnicodeWidthStr;
 /// Characters shown on each side of the place of an error.
 const CONTEXT: usize = 45;
 
+pub(crate) const NOT_UTF8: &str = "this text is not valid UTF-8; save the file as UTF-8";
+
 /// What sort of thing went wrong.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -36,6 +38,23 @@ struct Place {
     column: usize,
     before: String,
     after: String,
+}
+
+impl Place {
+    /// A trace of a word processor or a chat window, which a parser's own message would not name.
+    fn slip(&self) -> Option<&'static str> {
+        if self.after.starts_with(['“', '”', '‘', '’', '„']) {
+            Some("curly quotes are not quotes here; type a straight \" instead")
+        } else if self.after.starts_with('\u{a0}') {
+            Some("this is a no-break space; type a plain space instead")
+        } else if self.before.starts_with("```") || self.after.starts_with("```") {
+            Some("this is a Markdown fence; remove the line")
+        } else if self.before.trim_end_matches('\\').ends_with('\u{fffd}') {
+            Some(NOT_UTF8)
+        } else {
+            None
+        }
+    }
 }
 
 impl Error {
@@ -111,7 +130,8 @@ impl Fault {
         let at = offset + lines.map(str::len).sum::<usize>() + error.column().saturating_sub(1);
         let message = error.to_string();
         let cause = message.rsplit_once(" at line ").map_or(&*message, |split| split.0);
-        Fault::at(at, shorten(cause, 200))
+        let prefix = if error.is_data() { "" } else { "invalid JSON: " };
+        Fault::at(at, format!("{prefix}{}", shorten(cause, 200)))
     }
 
     pub fn locate(self, file: &str, text: &str) -> Error {
@@ -130,11 +150,7 @@ impl Fault {
                 after: printable(&after),
             }
         });
-        let mut message = self.message;
-        if place.as_ref().is_some_and(|at| at.after.starts_with(['“', '”', '‘', '’', '„']))
-        {
-            message = "curly quotes are not quotes here; type a straight \" instead".into();
-        }
+        let message = place.as_ref().and_then(Place::slip).map_or(self.message, str::to_string);
         Error { place: place.map(Box::new), ..Error::new(Some(file), message) }
     }
 }

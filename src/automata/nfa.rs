@@ -93,8 +93,7 @@ impl<L: Clone> Nfa<L> {
         self.initial.iter().any(|&state| self.accepting[state])
     }
 
-    /// Whether no word is accepted.
-    pub fn is_empty(&self) -> bool {
+    pub fn accepts_nothing(&self) -> bool {
         let reached = self.reached();
         !self.finals().any(|state| reached[state])
     }

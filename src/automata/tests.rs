@@ -91,7 +91,7 @@ fn minimal_automata_have_distinct_states_and_the_right_inclusions() {
                 edges.extend((0..LETTERS).map(|a| (a, (dfa.next(p, a), dfa.next(q, a)))));
                 Ok(dfa.accepting[p] && !dfa.accepting[q])
             });
-            assert_eq!(above[p].contains(q), outside.unwrap().is_empty());
+            assert_eq!(above[p].contains(q), outside.unwrap().accepts_nothing());
             assert_eq!(above[p].contains(q) && above[q].contains(p), p == q);
         }
     }

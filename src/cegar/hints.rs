@@ -24,8 +24,15 @@ pub(super) struct Hints {
 impl Hints {
     /// Hints for formulas of up to `clauses` clauses, unless they take too much work. The more
     /// clauses, the more a query costs, and the more the hints may.
-    pub fn new(pair: &Pair, system: &System, clauses: usize, budget: &Budget) -> Limited<Option<Hints>> {
-        budget.attempt(1_000_000 << clauses, || Hints::among(pair, system, 4 << clauses.min(7), budget))
+    pub fn new(
+        pair: &Pair,
+        system: &System,
+        clauses: usize,
+        budget: &Budget,
+    ) -> Limited<Option<Hints>> {
+        budget.attempt(1_000_000 << clauses, || {
+            Hints::among(pair, system, 4 << clauses.min(7), budget)
+        })
     }
 
     /// Looks at no more than `sample` excluded words.

@@ -74,7 +74,7 @@ impl Level {
             both.product(&self.reading.outside(), budget, |(column, letters), test| {
                 letters.iter().any(|letter| test.admits(self.masks[*column][letter])).then_some(())
             })?;
-        Ok(failures.is_empty())
+        Ok(failures.accepts_nothing())
     }
 
     /// All inductive words over some of the columns.

@@ -27,7 +27,8 @@ type Conjunction = SmallVec<[Lit; 8]>;
 pub(super) fn separate(
     pair: &Pair,
     system: &System,
-    level: &Level, hints: Option<&Hints>,
+    level: &Level,
+    hints: Option<&Hints>,
     budget: &Budget,
 ) -> Limited<Option<Vec<Column>>> {
     let (reading, letters) = (&level.reading, system.letters);
@@ -110,7 +111,7 @@ impl Query<'_> {
             Some(hints) => (&hints.excluded[..], hints.clashing),
             None => (&[][..], 0),
         };
-        
+
         for (number, word) in excluded.iter().chain([&pair.unsafe_word]).enumerate() {
             let rows = if number < clashing.max(1) { number..number + 1 } else { 0..self.height };
             let mut options = Vec::new();

@@ -21,7 +21,7 @@ pub(crate) fn hold_initially(sets: &Sets, initial: &Language, budget: &Budget) -
         }
         Ok(sets.names.accepting[name] && initial.accepting[state] && !sets.reader.accepts(read))
     })?;
-    Ok(outside.is_empty())
+    Ok(outside.accepts_nothing())
 }
 
 /// The configurations that the sets do not separate from some initial one.

@@ -41,7 +41,7 @@ impl<'a> Abstraction<'a> {
                 return Ok(Lesson::Invariant(next));
             }
             let bad = next.intersect(unsafe_words, budget)?;
-            if bad.is_empty() {
+            if bad.accepts_nothing() {
                 // The unsafe set is a predicate, so merging lets no unsafe word in.
                 let merged = self.merge(&next, budget)?;
                 self.sets.push((next, merged));
@@ -82,7 +82,7 @@ impl<'a> Abstraction<'a> {
         for (computed, merged) in self.sets.iter().rev() {
             let sources = spread(&blamed, &inverse, letters, budget)?;
             blamed = sources.intersect(computed, budget)?;
-            if blamed.is_empty() {
+            if blamed.accepts_nothing() {
                 self.predicates
                     .absorb(&sources.intersect(merged, budget)?.minimal(letters, budget)?);
                 self.sets.clear();

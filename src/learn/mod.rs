@@ -32,7 +32,7 @@ pub(crate) fn with_subwords(
         Ok(true)
     })?;
     let closed = skipping.minimal(system.letters, budget)?;
-    let is_proof = closed.intersect(&system.unsafe_words, budget)?.is_empty()
+    let is_proof = closed.intersect(&system.unsafe_words, budget)?.accepts_nothing()
         && spread(&closed, &system.steps, system.letters, budget)? == closed;
     Ok(is_proof.then_some(closed))
 }

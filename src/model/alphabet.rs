@@ -2,7 +2,7 @@
 
 use super::limits::MAX_LETTERS;
 use crate::automata::{Interner, Letter};
-use crate::error::{Fault, Parsed, quote, shorten, suggestion};
+use crate::error::{Fault, NOT_UTF8, Parsed, quote, shorten, suggestion};
 
 #[derive(Clone)]
 pub(crate) struct Alphabet(Interner<String>);
@@ -100,5 +100,5 @@ impl Alphabet {
 }
 
 pub(super) fn not_utf8(at: usize) -> Fault {
-    Fault::at(at, "this text is not valid UTF-8; save the file as UTF-8")
+    Fault::at(at, NOT_UTF8)
 }

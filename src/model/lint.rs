@@ -13,19 +13,20 @@ pub(super) fn warnings(model: &Model) -> Vec<String> {
         }
     };
     let properties = model.properties.iter();
-    let empty = properties.filter(|p| !p.is_deadlock && p.unsafe_words.is_empty());
+    let empty = properties.filter(|p| !p.is_deadlock && p.unsafe_words.accepts_nothing());
     warn(
         empty.map(|property| &*property.name).collect(),
         "the unsafe set of {} is empty, so it holds trivially",
         "the unsafe sets of {} are empty, so they hold trivially",
     );
-    if model.initial.is_empty() {
+    if model.initial.accepts_nothing() {
         // Every rule and letter is idle then, which is not worth saying.
         warnings.push("the initial set is empty, so every property holds trivially".into());
     } else {
         let live = live_letters(model);
         let enabled = |relation: &Relation| relation.sources().intersects(&live).then_some(());
-        let idle = model.rules.iter().filter(|rule| rule.steps.filter_map(enabled).is_empty());
+        let idle =
+            model.rules.iter().filter(|rule| rule.steps.filter_map(enabled).accepts_nothing());
         warn(
             idle.map(|rule| &*rule.name).collect(),
             "the rule {} can never fire",

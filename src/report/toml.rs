@@ -33,7 +33,7 @@ impl Model {
         }
         text += "\n[unsafe]\n";
         for property in &self.properties {
-            let words = match property.is_deadlock && property.unsafe_words.is_empty() {
+            let words = match property.is_deadlock && property.unsafe_words.accepts_nothing() {
                 // Keeps it a deadlock property, whose emptiness draws no warning.
                 true => "\"$deadlock & []\"".to_string(),
                 false => language(&property.unsafe_words, &names),

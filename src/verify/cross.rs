@@ -174,8 +174,9 @@ impl Comparison<'_> {
             Some(bound) => {
                 let smaller = Stage::Clauses(bound - 1);
                 let inside = self.checker.ind(&smaller, budget)?.intersect(unsafe_words, budget)?;
-                let needless =
-                    inside.is_empty().then(|| unsafe_words.shortest_word().unwrap_or_default());
+                let needless = inside
+                    .accepts_nothing()
+                    .then(|| unsafe_words.shortest_word().unwrap_or_default());
                 self.expect_none(
                     needless,
                     format!(

@@ -25,6 +25,8 @@ fn mistakes_in_toml() {
     for (change, place, cause) in [
         ((r#""i*""#, "“i*”"), ":2:11:", "curly quotes"),
         ((r#""i*""#, "\"i*”"), ":2:14:", "curly quotes"),
+        (("initial = ", "initial =\u{a0}"), ":2:10:", "no-break space"),
+        (("alphabet", "```toml\nalphabet"), ":1:", "Markdown fence"),
         ((r#""u","#, r#""i","#), ":1:18:", "`i` is repeated"),
         ((r#""u","#, r#""u v","#), ":1:18:", "is no letter"),
         (("[transitions]", "[transition]"), ":5:2:", "did you mean `transitions`?"),
@@ -74,6 +76,7 @@ fn mistakes_in_the_other_formats() {
     refused(DODO, ("\"accepting\": [1],", ""), ":5:", "missing field `accepting`");
     refused(DODO, ("\"alphabet\"", "“alphabet”"), ":2:3:", "curly quotes");
     refused(DODO_PATTERNS, ("\"bad\"", "\"deadlock\""), ":3:", "two properties named");
+    refused(DODO, ("bad", "b\u{fffd}d"), ":14:", "UTF-8");
     refused(DODO_PATTERNS, ("[^t]", "t)(n"), ":7:34:", "the pattern is invalid");
     refused(PROVER, ("t/n;", "t;"), ":15:22:", "expected `/`");
     refused(PROVER, ("Bad {", "Bda {"), ":20:1:", "did you mean `Bad`?");

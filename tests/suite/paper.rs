@@ -126,6 +126,18 @@ fn the_published_three_clause_formula_of_the_atomic_philosophers_is_inductive() 
     assert_eq!(checked(&nothing, 3, &[formula]), Ok(()));
 }
 
+/// The paper calls the complements of these two sets invariants, I_5 and I_6. They are not.
+#[test]
+fn thinking_and_eating_philosophers_can_alternate() {
+    for (set, reached) in
+        [("(t . e .)+", ["t", "b", "e", "b"]), ("(e . t .)+", ["e", "b", "t", "b"])]
+    {
+        let report =
+            crate::support::json(&with_unsafe("philosophers-atomic", set), &Options::default());
+        assert_eq!(report["properties"][0]["trace"][1], json!(reached));
+    }
+}
+
 /// Ind_3 lies inside the set, since three clauses prove it. And all of the set is reachable: each
 /// of its words but the initial ones has a step back into it, and those steps free forks.
 fn ind_3_is_the_reachable_set(name: &str, set: &str, initial: &str, steps_back: &str) {

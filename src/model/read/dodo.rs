@@ -11,6 +11,7 @@ use super::graph::Graph;
 use super::{ONLY_RULE, pattern};
 use crate::automata::{Language, Letter, LetterSet, State};
 use crate::error::{Fault, Parsed, list, quote};
+use crate::model::alphabet::not_utf8;
 use crate::model::limits::{MAX_REPETITION, Meter};
 use crate::model::{Alphabet, Model, Property, Relation, Rule};
 
@@ -105,6 +106,9 @@ pub(super) fn read(text: &str, meter: &Meter) -> Parsed<Model> {
     }
     let mut names = FxHashSet::default();
     for (name, at, unsafe_words) in properties {
+        if name.contains('\u{fffd}') {
+            return Err(not_utf8(at));
+        }
         if !names.insert(name.clone()) {
             return Err(Fault::at(at, format!("there are two properties named {}", quote(&name))));
         }
