@@ -6,6 +6,8 @@ use crate::automata::Nfa;
 use crate::budget::{Budget, Limited};
 use crate::error::{Fault, Parsed};
 
+/// Less than for other files, since a parsed TOML document can be 75 times the size of its text.
+pub(super) const MAX_TOML_BYTES: usize = 4 << 20;
 pub(super) const MAX_LETTERS: usize = 10_000;
 pub(super) const MAX_NESTING: usize = 200;
 pub(super) const MAX_REPETITION: usize = 1_000;

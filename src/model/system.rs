@@ -25,8 +25,10 @@ impl System {
         let numbered = model.steps.map(|relation| relations.intern(relation.clone()));
         let changes = relations.iter().flat_map(Relation::changes);
         let sides = changes.flat_map(|change| [change.from.clone(), change.to.clone()]);
-        let sets = model.initial.labels().chain(unsafe_words.labels());
-        let sets = sets.chain(relations.iter().map(Relation::kept));
+        let mut labels = Interner::new();
+        let [initial, unsafe_words] =
+            [&model.initial, unsafe_words].map(|words| words.map(|set| labels.intern_ref(set)));
+        let sets = labels.iter().chain(relations.iter().map(Relation::kept));
         let lists = sides.chain(sets.map(|set| set.iter().collect()));
         let classes = Classes::new(model.alphabet.len(), lists);
 
@@ -44,11 +46,12 @@ impl System {
             }
         };
         let grouped: Vec<Relation> = relations.iter().map(group).collect();
+        let labels: Vec<LetterSet> = labels.iter().map(|set| classes.meeting(set)).collect();
         System {
             letters: classes.len(),
-            initial: model.initial.map(|set| classes.meeting(set)),
+            initial: initial.map(|&number| labels[number].clone()),
             steps: numbered.map(|&number| grouped[number].clone()),
-            unsafe_words: unsafe_words.map(|set| classes.meeting(set)),
+            unsafe_words: unsafe_words.map(|&number| labels[number].clone()),
             classes,
         }
     }

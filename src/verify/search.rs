@@ -19,7 +19,6 @@ const BUG_WORK: u64 = 300_000_000;
 /// ... and then goes on to longer ones for this much.
 const EXTRA_BUG_WORK: u64 = 1_000_000;
 
-const QUICK_LEARNING_WORK: u64 = 100_000;
 /// The work of looking for a plainer form of a learned invariant.
 const SUBWORD_WORK: u64 = 500_000;
 
@@ -101,12 +100,11 @@ impl<'a> Search<'a> {
         let length = self.witness.as_ref().map_or(0, |(pair, _)| pair.initial.len());
         let longest = BUG_LENGTH.max(2 * length);
         // An invariant that is quickly learned is the cheapest way to see that there is no bug.
-        let (learner, budget) = (&mut self.learners[Direction::Forward as usize], self.budget);
-        if let Some(Lesson::Invariant(_)) =
-            budget.attempt(QUICK_LEARNING_WORK, || learner.run(&mut self.reach, budget))?
-        {
-            self.reach.safe_below = self.reach.safe_below.max(longest + 1);
-            return Ok(None);
+        for (direction, work) in [(Some(Direction::Forward), 100_000), (None, 1_200_000)] {
+            if let Some(Lesson::Invariant(_)) = self.lesson(direction, work)? {
+                self.reach.safe_below = self.reach.safe_below.max(longest + 1);
+                return Ok(None);
+            }
         }
         match self.bugs(longest, BUG_WORK)? {
             None => self.bugs(usize::MAX, EXTRA_BUG_WORK),
@@ -189,14 +187,18 @@ impl<'a> Search<'a> {
     }
 
     /// Gives L* a turn in a direction, or else the abstraction.
-    fn learn(&mut self, direction: Option<Direction>, work: u64) -> Limited<Option<Finding>> {
+    fn lesson(&mut self, direction: Option<Direction>, work: u64) -> Limited<Option<Lesson>> {
         let budget = self.budget;
         budget.report(|now| now.bound = None);
-        let lesson = budget.attempt(work, || match direction {
+        budget.attempt(work, || match direction {
             Some(direction) => self.learners[direction as usize].run(&mut self.reach, budget),
             None => self.abstraction.run(budget),
-        })?;
-        match lesson {
+        })
+    }
+
+    fn learn(&mut self, direction: Option<Direction>, work: u64) -> Limited<Option<Finding>> {
+        let budget = self.budget;
+        match self.lesson(direction, work)? {
             None => Ok(None),
             Some(Lesson::Violation(length)) => self.bugs(length, u64::MAX),
             Some(Lesson::Invariant(language)) => {

@@ -50,6 +50,7 @@ fn models_just_inside_the_limits_are_decided() {
 #[test]
 fn files_alphabets_and_bounds_past_a_limit_are_refused() {
     refused(piped(&["-"], vec![b'#'; 33 << 20]), "file size");
+    refused(piped(&["-"], vec![b'#'; 5 << 20]), "file size");
     refused(piped(&["-"], format!("alphabet = {:?}", (0..10_001).collect::<Vec<_>>())), "alphabet");
     refused(piped(&["-"], format!("alphabet = {}", "[".repeat(200_000))), "nesting");
     refused(synth(&["--bound", "17", "configs/berkeley.toml"]), "bound");

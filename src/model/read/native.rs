@@ -9,13 +9,19 @@ use crate::budget::Budget;
 use crate::error::{Fault, Parsed, quote};
 use crate::model::alphabet::not_utf8;
 use crate::model::expr::{Compiler, Context, Definitions, Form, parse};
-use crate::model::limits::Meter;
+use crate::model::limits::{MAX_TOML_BYTES, Meter};
 use crate::model::{Alphabet, Model, Property, Rule, Transducer, is_name_char};
 
 const KEYS: [&str; 7] =
     ["name", "description", "alphabet", "initial", "define", "transitions", "unsafe"];
 
 pub(super) fn read(text: &str, meter: &Meter) -> Parsed<Model> {
+    if text.len() > MAX_TOML_BYTES {
+        let limit = MAX_TOML_BYTES >> 20;
+        return Err(Fault::anywhere(format!(
+            "the file size passes the limit of {limit} MB for TOML"
+        )));
+    }
     let document = DeTable::parse(text).map_err(|error| syntax_fault(&error, text))?;
     let top = Table::new(text, document.get_ref(), None).allow_only(&KEYS)?;
     let alphabet = alphabet(top.require("alphabet")?)?;
