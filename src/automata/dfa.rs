@@ -142,6 +142,9 @@ impl Dfa {
         loop {
             let mut changed = false;
             for p in (0..self.len()).rev() {
+                if p > 0 && p.is_multiple_of(64) {
+                    budget.report(|now| now.done = Some((self.len() - p, self.len())));
+                }
                 let mut work = 0;
                 let mut keeps_up = |&q: &State| {
                     let mut moves = own.row(p).iter().zip(own.row(q)).inspect(|_| work += 1);

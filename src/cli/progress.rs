@@ -1,7 +1,7 @@
 //! Progress bars on standard error, for searches that are no longer instant.
 
 use std::collections::HashMap;
-use std::sync::Mutex;
+use std::sync::{Mutex, OnceLock};
 use std::time::{Duration, Instant};
 
 use indicatif::{MultiProgress, ProgressBar, ProgressStyle};
@@ -13,6 +13,9 @@ const REFRESH: Duration = Duration::from_millis(60);
 pub struct Bars {
     start: Instant,
     area: MultiProgress,
+    /// An empty line above the bars. The `^C` that a terminal echoes moves the cursor down, and
+    /// the line that then stays behind is this one.
+    spacer: OnceLock<ProgressBar>,
     tasks: Mutex<HashMap<(usize, String), Task>>,
 }
 
@@ -23,7 +26,12 @@ struct Task {
 
 impl Bars {
     pub fn new() -> Bars {
-        Bars { start: Instant::now(), area: MultiProgress::new(), tasks: Mutex::default() }
+        Bars {
+            start: Instant::now(),
+            area: MultiProgress::new(),
+            spacer: OnceLock::new(),
+            tasks: Mutex::default(),
+        }
     }
 
     /// Takes the bars off the screen while something is printed.
@@ -47,6 +55,7 @@ impl Observer for Bars {
         {
             return;
         }
+        self.spacer.get_or_init(|| self.area.add(styled(ProgressBar::new_spinner(), " "))).tick();
         let bar = task.drawn.take().map(|drawn| drawn.0);
         let bar = bar.unwrap_or_else(|| {
             self.area.add(ProgressBar::new_spinner().with_elapsed(now - task.start))
@@ -61,10 +70,8 @@ impl Observer for Bars {
             }
             None => "{spinner} {elapsed:>3} {wide_msg}",
         };
-        if let Ok(style) = ProgressStyle::with_template(template) {
-            bar.set_style(style.progress_chars("=> "));
-        }
-        bar.set_message(message(name, progress));
+        let bar = styled(bar, template);
+        bar.set_message(message(model, name, progress));
         bar.tick();
         task.drawn = Some((bar, now));
     }
@@ -78,7 +85,14 @@ impl Observer for Bars {
     }
 }
 
-fn message(name: &str, progress: &Progress) -> String {
+fn styled(bar: ProgressBar, template: &str) -> ProgressBar {
+    match ProgressStyle::with_template(template) {
+        Ok(style) => bar.with_style(style.progress_chars("=> ")),
+        Err(_) => bar,
+    }
+}
+
+fn message(model: &Model, name: &str, progress: &Progress) -> String {
     let details = [
         progress.bound.map(|bound| format!("bound {bound}")),
         (progress.length > 0).then(|| format!("length {}", progress.length)),
@@ -87,5 +101,5 @@ fn message(name: &str, progress: &Progress) -> String {
         progress.done.map(|(done, known)| format!("{done} of {known}")),
     ];
     let details: Vec<String> = details.into_iter().flatten().collect();
-    format!("{}: {}", name.replace(char::is_control, " "), details.join(", "))
+    format!("{name}: {} ({})", details.join(", "), model.name()).replace(char::is_control, " ")
 }

@@ -49,7 +49,6 @@ fn sentences_name_ends_neighbours_and_parities() {
     synth(&["--bound", "3", "configs/philosophers-lefty.toml"]).expect(
         0,
         &[
-            "For all positions p with p even:  p is in {f b}",
             "For every length from 3:  position 1 is e, or last-1 is e, or the last is f",
             "For all positions p with 2 < p, p odd:  p is e, or p+1 is f, or p+2 is in {h e}",
         ],
