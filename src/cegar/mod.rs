@@ -26,6 +26,9 @@ use simplify::{Simplifier, is_tangled, weight};
 
 /// Rounds of pumping before the closure's first turn.
 const FIRST_TURN: usize = 16;
+/// A pair search that takes more work than this, and than twice all rounds before it, gives the
+/// closure its turn at once.
+const LONG_SEARCH: u64 = 10_000_000;
 /// The work of each attempt to make a proof smaller.
 const SIMPLIFICATION_WORK: u64 = 10_000_000;
 
@@ -77,12 +80,12 @@ impl<'a> Cegar<'a> {
                 if let Some(answer) = budget.attempt(self.pumping_work, || self.close(budget))? {
                     return Ok(answer);
                 }
-                self.next_turn += self.next_turn / 2;
+                self.next_turn += 1 + self.next_turn / 2;
             }
             let before = budget.spent();
-            let answer = self.pump_once(budget)?;
+            let answer = self.pump_once(LONG_SEARCH.max(2 * self.pumping_work), budget);
             self.pumping_work += budget.spent() - before;
-            if let Some(answer) = answer {
+            if let Some(answer) = answer? {
                 return Ok(answer);
             }
         }
@@ -100,7 +103,7 @@ impl<'a> Cegar<'a> {
             let was_closure = self.is_proved_by_closure;
             let other = budget.attempt(SIMPLIFICATION_WORK, || {
                 if was_closure {
-                    while self.pump_once(budget)?.is_none() {}
+                    while self.pump_once(u64::MAX, budget)?.is_none() {}
                     return Ok(self.pumped.clone());
                 }
                 self.close(budget)?;
@@ -136,11 +139,17 @@ impl<'a> Cegar<'a> {
         budget.attempt(SIMPLIFICATION_WORK, || simplifier.simplify()).map(drop)
     }
 
-    fn pump_once(&mut self, budget: &Budget) -> Limited<Option<Answer>> {
+    fn pump_once(&mut self, search_work: u64, budget: &Budget) -> Limited<Option<Answer>> {
         budget.enter(Phase::PairSearch);
         let union = Union::new(&self.levels, &self.pumped);
-        let Some(pair) = union.shortest_unseparated(self.system, budget)? else {
-            return Ok(Some(Answer::Proved));
+        let search = || union.shortest_unseparated(self.system, budget);
+        let pair = match budget.attempt(search_work, search)? {
+            Some(Some(pair)) => pair,
+            Some(None) => return Ok(Some(Answer::Proved)),
+            None => {
+                self.next_turn = self.pumped.len();
+                return Ok(None);
+            }
         };
         let Some((level, word)) = self.separate(&pair, budget)? else {
             return Ok(Some(Answer::Inseparable(pair)));

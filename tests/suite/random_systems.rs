@@ -115,8 +115,8 @@ fn interpreters_agree_with_the_definition() {
         ("H* M*", |hits| hits.is_sorted_by(|a, b| a >= b)),
         (".* H .*", |hits| count(hits) > 0),
     ];
-    // With three letters, the exact automaton for an interpreter can be too large for a quick test.
-    let binary = systems(300).filter(|(_, model)| model.letters().count() == 2);
+    // The exact automaton for an interpreter is now and then huge, so these systems are fixed.
+    let binary = systems(300).take(300).filter(|(_, model)| model.letters().count() == 2);
     for ((slices, model), (text, meaning)) in binary.zip(interpreters.iter().cycle()) {
         let stage = Stage::Interpreter(text.parse().unwrap());
         let verdict = compare_stage(stage, &model, &slices, |slice| slice.sets_read_by(meaning));
