@@ -3,21 +3,19 @@
 mod arguments;
 mod console;
 mod examples;
+mod files;
 mod progress;
 mod verify;
 
-use std::io::{self, BufRead, Read};
-use std::path::Path;
+use std::panic;
 use std::process::ExitCode;
-use std::{fs, panic};
 
 use clap::{CommandFactory, Parser};
-use powerword::{Error, Method, Model};
+use powerword::{Error, Method};
 
 use arguments::{Arguments, Command, Construction, Form};
 use console::{Console, Status};
-
-const STANDARD_INPUT: &str = "<stdin>";
+use files::load;
 
 pub fn run() -> ExitCode {
     let arguments = Arguments::parse();
@@ -58,10 +56,8 @@ fn output(command: &Command, console: &mut Console) -> Option<Result<String, Err
         }
         Command::Check { subject, report } => {
             let model = load(&subject.model, console)?;
-            let (source, name) = open(report, console)?;
-            // Waiting for the first bytes is the one part that Ctrl-C could not stop later.
-            let mut source = io::BufReader::new(source);
-            let _ = source.fill_buf();
+            let source = files::open(report).map_err(|message| console.refuse(message)).ok()?;
+            let name = files::name(report);
             let checked =
                 powerword::check(&model, source, &name, &console.options(&subject.limits));
             checked.map(|it| if subject.json { it.to_json() } else { it.to_text(style) })
@@ -100,33 +96,4 @@ fn output(command: &Command, console: &mut Console) -> Option<Result<String, Err
             Ok(String::from_utf8_lossy(&script).into_owned())
         }
     })
-}
-
-/// Reads a model, and tells the console its warnings or its error.
-fn load(path: &Path, console: &mut Console) -> Option<Model> {
-    let (source, name) = open(path, console)?;
-    let model = Model::read(source, &name).map_err(|error| console.fail(&error)).ok()?;
-    for warning in model.warnings() {
-        console.complain("warning", format!("{name}: {warning}"));
-    }
-    Some(model)
-}
-
-fn open(path: &Path, console: &mut Console) -> Option<(Box<dyn Read>, String)> {
-    if path == Path::new("-") {
-        return Some((Box::new(io::stdin()), STANDARD_INPUT.to_string()));
-    }
-    let name = path.to_string_lossy().replace(char::is_control, " ");
-    match fs::File::open(path) {
-        Ok(file) => Some((Box::new(file), name)),
-        Err(error) => {
-            console.refuse(format!("{name}: cannot read the file: {error}"));
-            if let Some(hint) =
-                examples::hint(path).filter(|_| error.kind() == io::ErrorKind::NotFound)
-            {
-                console.complain("hint", hint);
-            }
-            None
-        }
-    }
 }

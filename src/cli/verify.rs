@@ -3,11 +3,11 @@
 use std::fs;
 use std::path::PathBuf;
 
-use powerword::{Model, Report, Stage, Verdict};
+use powerword::{Report, Stage, Verdict};
 
 use super::arguments::Verify;
 use super::console::{Console, Status, folder_of};
-use super::load;
+use super::files::load_all;
 
 pub fn run(arguments: &Verify, console: &mut Console) {
     let files: Vec<&PathBuf> = arguments.output.iter().chain(&arguments.report).collect();
@@ -15,8 +15,7 @@ pub fn run(arguments: &Verify, console: &mut Console) {
         return console.refuse(problem);
     }
     console.has_files = !files.is_empty();
-    let models: Vec<Model> =
-        arguments.models.iter().filter_map(|path| load(path, console)).collect();
+    let models = load_all(&arguments.models, arguments.limits.jobs, console);
     let mut options = console.options(&arguments.limits);
     options.stage = (arguments.formulas.stage())
         .or(arguments.learn.then_some(Stage::Learning))

@@ -53,8 +53,16 @@ impl Model {
         let is_clear =
             w.0.iter().map(|bit| format!("p notin {bit}")).collect::<Vec<_>>().join(" & ");
         text += &format!("all1 p: (p < n => {}) & (p >= n => {is_clear});\n", w.among(0..letters));
-        text += &format!("ex2 {ul}: Initial({ul}) & (all2 {x}:\n");
-        text += &format!("  (Inductive({x}) & Satisfies({ul}, {x})) => Satisfies({wl}, {x}));\n");
+        let (holds, follows) = (format!("Satisfies({ul}, {x})"), format!("Satisfies({wl}, {x})"));
+        // One clause can serve all initial words at once. That is the paper's own, cheaper program.
+        text += &match bound {
+            1 => format!(
+                "all2 {x}:\n  (Inductive({x}) & (all2 {ul}: Initial({ul}) => {holds}))\n  => {follows};\n"
+            ),
+            _ => format!(
+                "ex2 {ul}: Initial({ul}) & (all2 {x}:\n  (Inductive({x}) & {holds}) => {follows});\n"
+            ),
+        };
         if property.is_some() {
             text += &format!("Unsafe({wl});\n");
         }

@@ -43,6 +43,13 @@ fn expressions_past_a_limit_are_refused() {
 
 #[test]
 fn models_just_inside_the_limits_are_decided() {
+    // In a batch, a model may be read on a thread with a small stack.
+    let chain: String = (0..590).map(|n| format!("d{n} = '$d{}'\n", n + 1)).collect();
+    let deep = format!("{}i i{}", "(i | i & ".repeat(190), ")".repeat(190));
+    let text = format!(
+        "alphabet = ['i']\ninitial = '{deep}'\nunsafe.bad = '$d0'\n[transitions]\n[define]\n{chain}d590 = '()'"
+    );
+    piped(&["--jobs=2", "configs/token-ring.toml", "-"], text).expect(0, &[]);
     with_initial(&format!("{}i i{}", "(".repeat(190), ")+".repeat(190)), "").expect(0, &[]);
     with_initial("u (i{1000}){5}", "").expect(1, &["at length 5001"]);
 }
