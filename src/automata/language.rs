@@ -1,8 +1,10 @@
 //! Automata whose edges carry sets of letters.
 
+use std::collections::VecDeque;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{BitSet, Dfa, Merge, Nfa, Tree};
+use super::{BitSet, Dfa, Merge, Nfa};
 use crate::budget::{Budget, Limited};
 
 pub(crate) type Letter = usize;
@@ -144,24 +146,30 @@ impl Language {
         self.product(other, budget, |a, b| a.intersects(b).then(|| a.intersection(b)))
     }
 
+    /// The first in alphabetical order of the shortest words, so that it depends on the language
+    /// alone.
     pub fn shortest_word(&self) -> Option<Word> {
-        let mut tree = Tree::new();
-        for &state in &self.initial {
-            tree.add(state, None);
-        }
-        let mut number = 0;
-        while let Some(&state) = tree.get(number) {
-            if self.accepting[state] {
-                return Some(tree.path(number));
+        let backward = self.filter_map(|letters| letters.first()).reverse();
+        let mut distance = vec![usize::MAX; self.len()];
+        let mut queue: VecDeque<_> = self.finals().map(|state| (state, 0)).collect();
+        while let Some((state, steps)) = queue.pop_front() {
+            if steps < distance[state] {
+                distance[state] = steps;
+                queue.extend(backward.edges[state].iter().map(|&(_, from)| (from, steps + 1)));
             }
-            for (label, to) in &self.edges[state] {
-                if let Some(letter) = label.first() {
-                    tree.add(*to, Some((number, letter)));
-                }
-            }
-            number += 1;
         }
-        None
+        let mut states: BitSet = self.initial.iter().copied().collect();
+        let length =
+            states.iter().map(|state| distance[state]).min().filter(|&n| n < usize::MAX)?;
+        let next_letter = |left: usize| {
+            let edges = states.iter().flat_map(|state| &self.edges[state]);
+            let onward: Vec<_> = edges.filter(|edge| distance[edge.1] == left).collect();
+            let letter = onward.iter().filter_map(|edge| edge.0.first()).min()?;
+            states =
+                onward.iter().filter(|edge| edge.0.contains(letter)).map(|edge| edge.1).collect();
+            Some(letter)
+        };
+        (0..length).rev().map(next_letter).collect()
     }
 
     /// A shortest word of this language that `other` lacks.

@@ -75,7 +75,7 @@ fn operations_on_languages_agree_with_membership() {
             assert_eq!(both.accepts(word), a.accepts(word) && b.accepts(word));
         }
         let shortest = words.iter().find(|word| a.accepts(word));
-        assert_eq!(a.shortest_word().map(|word| word.len()), shortest.map(Vec::len));
+        assert_eq!(a.shortest_word().as_ref(), shortest);
     }
 }
 
