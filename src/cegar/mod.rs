@@ -94,7 +94,7 @@ impl<'a> Cegar<'a> {
     /// The smallest proof that a fixed amount of work finds, once `run` has answered `Proved`.
     pub fn proof(&mut self, budget: &Budget) -> Limited<Vec<Invariant>> {
         let mut best = match self.is_proved_by_closure {
-            true => self.closures.iter().filter_map(|closure| closure.1.clone()).collect(),
+            true => self.closed_families(),
             false => self.pumped.clone(),
         };
         self.simplify(&mut best, self.is_proved_by_closure, budget)?;
@@ -107,7 +107,7 @@ impl<'a> Cegar<'a> {
                     return Ok(self.pumped.clone());
                 }
                 self.close(budget)?;
-                Ok(self.closures.iter().filter_map(|closure| closure.1.clone()).collect())
+                Ok(self.closed_families())
             })?;
             if let Some(mut other) = other {
                 self.simplify(&mut other, !was_closure, budget)?;
@@ -118,6 +118,10 @@ impl<'a> Cegar<'a> {
         let invariant =
             |family: &Candidate| self.levels[family.level].invariant(&family.nfa, self.system);
         Ok(best.iter().map(invariant).collect())
+    }
+
+    fn closed_families(&self) -> Vec<Candidate> {
+        self.closures.iter().filter_map(|closure| closure.1.clone()).collect()
     }
 
     fn simplify(

@@ -67,13 +67,15 @@ impl Simplifier<'_> {
             let mut options = Vec::new();
             for (later, second) in joined.iter().enumerate() {
                 for (earlier, first) in joined[..later].iter().enumerate() {
+                    if first.level != second.level {
+                        continue;
+                    }
                     let mut both = first.nfa.clone();
                     both.union_with(&second.nfa);
-
                     let both = both.merge_bisimilar(self.budget)?;
                     let edges = both.edge_count();
                     let is_alike = [&first.nfa, &second.nfa].map(loops) == [loops(&both); 2];
-                    if first.level == second.level && edges <= SMALL_EDGES {
+                    if edges <= SMALL_EDGES {
                         let merit = (is_alike, Reverse(edges + loops(&both)));
                         options.push((merit, earlier, later, both));
                     }

@@ -68,6 +68,11 @@ impl Reading {
         }
     }
 
+    /// The number of clauses, if the reading is of clauses.
+    pub fn bound(&self) -> Option<usize> {
+        self.is_monotone().then(|| self.height())
+    }
+
     /// The source starts in state 0, and the target in any of these.
     pub fn target_starts(&self) -> Range<Mask> {
         0..self.height() as Mask

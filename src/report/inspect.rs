@@ -16,7 +16,8 @@ impl Exact<'_> {
         let (name, names) = (ind_name(&self.stage), Names::of(&self.model.alphabet));
         page.heading(&format!("{name} has {}", count(self.states(), "state")));
         page.indented(names.expression(&self.language, MAX_FORMS));
-        if let Some((heading, patterns)) = language::forbidden(&self.language, &names) {
+        if let Some(patterns) = language::forbidden(&self.language, &names) {
+            let heading = language::FORBIDDEN.to_string();
             page.indented(
                 [heading].into_iter().chain(patterns.iter().map(|line| format!("    {line}"))),
             );

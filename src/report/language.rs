@@ -8,23 +8,25 @@ const MAX_PATTERNS: usize = 16;
 const MAX_FORMS: usize = 30;
 const WORK: u64 = 2_000_000;
 
-const FORBIDDEN: &str = "No configuration matches any of these forbidden patterns:";
+pub(super) const FORBIDDEN: &str = "No configuration matches any of these forbidden patterns:";
 
 /// The scattered patterns that are missing from exactly the language's words, if there are such.
-pub(super) fn forbidden(language: &Language, names: &Names) -> Option<(String, Vec<String>)> {
+pub(super) fn forbidden(language: &Language, names: &Names) -> Option<Vec<String>> {
     let budget = Budget::of(WORK);
     let outside = language.complement(names.0.len(), &budget).ok()?;
-    Some((FORBIDDEN.to_string(), scattered_patterns(&outside, names, &budget).ok()??))
+    scattered_patterns(&outside, names, &budget).ok()?
 }
 
 /// A heading, and the lines under it.
 pub(super) fn describe(language: &Language, names: &Names) -> (String, Vec<String>) {
-    if let Some(patterns) = forbidden(language, names) {
-        return patterns;
-    }
-    let budget = Budget::of(WORK);
+    let budget = Budget::of(2 * WORK);
     let mut forms: Vec<(&str, Vec<String>)> = Vec::new();
     if let Ok(outside) = language.complement(names.0.len(), &budget) {
+        if let Ok(Some(Some(patterns))) =
+            budget.attempt(WORK, || scattered_patterns(&outside, names, &budget))
+        {
+            return (FORBIDDEN.to_string(), patterns);
+        }
         let factors = forbidden_factors(&outside, names, &budget).ok().flatten();
         let factors = factors.and_then(|factors| names.expression(&factors, MAX_FORMS));
         forms.extend(factors.map(|text| (FORBIDDEN, vec![format!(".* ({text}) .*")])));

@@ -75,7 +75,7 @@ pub fn exact<'m>(model: &'m Model, method: Method, options: &Options) -> Result<
             }
             stop => stopped(model, stop, budget),
         };
-        budget.report(|now| now.bound = reading.is_monotone().then(|| reading.height()));
+        budget.report(|now| now.bound = reading.bound());
         let language = match method {
             Method::Powerwords => by_powerwords(model, &reading, options.threads(), budget),
             Method::Separator => by_separators(model, budget),

@@ -19,6 +19,10 @@ const BUG_WORK: u64 = 300_000_000;
 /// ... and then goes on to longer ones for this much.
 const EXTRA_BUG_WORK: u64 = 1_000_000;
 
+/// The learning that such a run tries first, with its work.
+const QUICK_LEARNING: [(Tactic, u64); 2] =
+    [(Tactic::Table(Direction::Forward), 100_000), (Tactic::Abstraction, 1_200_000)];
+
 /// The work of looking for a plainer form of a learned invariant.
 const SUBWORD_WORK: u64 = 500_000;
 
@@ -34,9 +38,9 @@ const SCHEDULE: [(Turn, u64); 12] = [
     (Turn::Clauses(3), 1_500_000),
     (Turn::Interpreter("even"), 50_000),
     (Turn::Interpreter("odd"), 50_000),
-    (Turn::Learn(Direction::Forward), 1_200_000),
-    (Turn::Learn(Direction::Backward), 200_000),
-    (Turn::Abstract, 1_200_000),
+    (Turn::Learn(Tactic::Table(Direction::Forward)), 1_200_000),
+    (Turn::Learn(Tactic::Table(Direction::Backward)), 200_000),
+    (Turn::Learn(Tactic::Abstraction), 1_200_000),
     (Turn::Bugs, 600_000),
 ];
 
@@ -45,8 +49,14 @@ enum Turn {
     Bugs,
     Clauses(usize),
     Interpreter(&'static str),
-    Learn(Direction),
-    Abstract,
+    Learn(Tactic),
+}
+
+#[derive(Clone, Copy)]
+enum Tactic {
+    /// L*, aimed at what the search in that direction reaches.
+    Table(Direction),
+    Abstraction,
 }
 
 /// An answer in the system's letters for a trace, and in the model's for a proof.
@@ -85,8 +95,7 @@ impl<'a> Search<'a> {
         let stages: Vec<Stage> = match stage {
             Stage::Bugs => return self.bugs(usize::MAX, u64::MAX),
             Stage::Learning => {
-                let is_learning =
-                    |turn: &(Turn, u64)| matches!(turn.0, Turn::Learn(_) | Turn::Abstract);
+                let is_learning = |turn: &(Turn, u64)| matches!(turn.0, Turn::Learn(_));
                 return self.take_turns(SCHEDULE.into_iter().filter(is_learning), u32::MAX);
             }
             Stage::Clauses(bound) => (1..=*bound).map(Stage::Clauses).collect(),
@@ -100,8 +109,8 @@ impl<'a> Search<'a> {
         let length = self.witness.as_ref().map_or(0, |(pair, _)| pair.initial.len());
         let longest = BUG_LENGTH.max(2 * length);
         // An invariant that is quickly learned is the cheapest way to see that there is no bug.
-        for (direction, work) in [(Some(Direction::Forward), 100_000), (None, 1_200_000)] {
-            if let Some(Lesson::Invariant(_)) = self.lesson(direction, work)? {
+        for (tactic, work) in QUICK_LEARNING {
+            if let Some(Lesson::Invariant(_)) = self.lesson(tactic, work)? {
                 self.reach.safe_below = self.reach.safe_below.max(longest + 1);
                 return Ok(None);
             }
@@ -134,8 +143,7 @@ impl<'a> Search<'a> {
                         }
                         Err(_) => None,
                     },
-                    Turn::Learn(direction) => self.learn(Some(direction), work)?,
-                    Turn::Abstract => self.learn(None, work)?,
+                    Turn::Learn(tactic) => self.learn(tactic, work)?,
                 };
                 if finding.is_some() {
                     return Ok(finding);
@@ -166,7 +174,7 @@ impl<'a> Search<'a> {
             }
             _ => return Ok(None),
         };
-        budget.report(|now| now.bound = reading.is_monotone().then(|| reading.height()));
+        budget.report(|now| now.bound = reading.bound());
         let answer = budget.attempt(work, || cegar.run(&reading, budget))?;
         match answer {
             None => Ok(None),
@@ -186,19 +194,20 @@ impl<'a> Search<'a> {
         }
     }
 
-    /// Gives L* a turn in a direction, or else the abstraction.
-    fn lesson(&mut self, direction: Option<Direction>, work: u64) -> Limited<Option<Lesson>> {
+    fn lesson(&mut self, tactic: Tactic, work: u64) -> Limited<Option<Lesson>> {
         let budget = self.budget;
         budget.report(|now| now.bound = None);
-        budget.attempt(work, || match direction {
-            Some(direction) => self.learners[direction as usize].run(&mut self.reach, budget),
-            None => self.abstraction.run(budget),
+        budget.attempt(work, || match tactic {
+            Tactic::Table(direction) => {
+                self.learners[direction as usize].run(&mut self.reach, budget)
+            }
+            Tactic::Abstraction => self.abstraction.run(budget),
         })
     }
 
-    fn learn(&mut self, direction: Option<Direction>, work: u64) -> Limited<Option<Finding>> {
+    fn learn(&mut self, tactic: Tactic, work: u64) -> Limited<Option<Finding>> {
         let budget = self.budget;
-        match self.lesson(direction, work)? {
+        match self.lesson(tactic, work)? {
             None => Ok(None),
             Some(Lesson::Violation(length)) => self.bugs(length, u64::MAX),
             Some(Lesson::Invariant(language)) => {
