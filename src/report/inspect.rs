@@ -17,7 +17,7 @@ impl Exact<'_> {
         page.heading(&format!("{name} has {}", count(self.states(), "state")));
         page.indented(names.expression(&self.language, MAX_FORMS));
         if let Some(patterns) = language::forbidden(&self.language, &names) {
-            let heading = language::FORBIDDEN.to_string();
+            let heading = "It is all that matches none of these forbidden patterns:".to_string();
             page.indented(
                 [heading].into_iter().chain(patterns.iter().map(|line| format!("    {line}"))),
             );

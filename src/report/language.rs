@@ -8,7 +8,7 @@ const MAX_PATTERNS: usize = 16;
 const MAX_FORMS: usize = 30;
 const WORK: u64 = 2_000_000;
 
-pub(super) const FORBIDDEN: &str = "No configuration matches any of these forbidden patterns:";
+const FORBIDDEN: &str = "No reachable configuration matches any of these forbidden patterns:";
 
 /// The scattered patterns that are missing from exactly the language's words, if there are such.
 pub(super) fn forbidden(language: &Language, names: &Names) -> Option<Vec<String>> {
@@ -33,12 +33,12 @@ pub(super) fn describe(language: &Language, names: &Names) -> (String, Vec<Strin
         forms.extend(names.expression(&outside, MAX_FORMS).map(|text| (FORBIDDEN, vec![text])));
     }
     let plain = names.expression(language, MAX_FORMS);
-    forms.extend(plain.map(|text| ("Every configuration matches:", vec![text])));
+    forms.extend(plain.map(|text| ("Every reachable configuration matches:", vec![text])));
     match forms.into_iter().min_by_key(|form| form.1[0].len()) {
         Some((heading, lines)) => (heading.to_string(), lines),
         None => (
             format!(
-                "Every configuration is accepted by this automaton of {} states:",
+                "Every reachable configuration is accepted by this automaton of {} states:",
                 language.len()
             ),
             Names::listing(language, |letters| names.form(letters)),

@@ -9,7 +9,8 @@ use crate::invariant::{Invariant, MAX_BOUND, Reason, Stage, Unknown, Verdict};
 use crate::model::Model;
 use crate::verify::CrossCheck;
 
-pub(super) const CONDITIONAL: &str = "once true, stays true";
+pub(super) const CONDITIONAL: &str =
+    "once true, stays true; not every instance is true at the start";
 pub(super) const NO_PAIR: &str =
     "No initial configuration has the length of an unsafe one, so no invariant is needed.";
 
