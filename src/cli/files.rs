@@ -2,7 +2,6 @@
 
 use std::collections::HashMap;
 use std::io::{self, Read};
-use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::{fs, panic, thread};
 
@@ -68,30 +67,27 @@ pub fn load(path: &Path, console: &mut Console) -> Option<Model> {
 
 /// Like `load`, with these properties taken as assumptions.
 pub fn load_assuming(path: &Path, assumed: &[String], console: &mut Console) -> Option<Model> {
-    announce(path, read(path, assumed), console)
+    let model = read(path, assumed).map_err(|message| console.refuse(message)).ok()?;
+    warn(&name(path), &model, console);
+    Some(model)
 }
 
-/// Like `load_assuming` for each path, on several threads. Each model has its file's name.
+/// Reads the models on several threads, and tells the console their errors. Each has its file's name.
 pub fn load_all(
     paths: &[PathBuf],
     assumed: &[String],
-    jobs: Option<NonZeroUsize>,
+    threads: usize,
     console: &mut Console,
 ) -> Vec<(String, Model)> {
-    if let [path] = paths {
-        return Vec::from_iter(
-            load_assuming(path, assumed, console).map(|model| (name(path), model)),
-        );
-    }
-    let threads =
-        jobs.or_else(|| thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get);
-    let read_all =
-        |share: &[PathBuf]| share.iter().map(|path| read(path, assumed)).collect::<Vec<_>>();
+    // A model keeps its warnings, so in a batch their search is made on these threads.
+    let read = |path: &PathBuf| {
+        read(path, assumed).inspect(|model| _ = (paths.len() > 1).then(|| model.warnings()))
+    };
+    let read_all = |share: &[PathBuf]| share.iter().map(read).collect::<Vec<_>>();
     let results = thread::scope(|scope| {
         let mut shares = paths.chunks(paths.len().div_ceil(threads).max(1));
         let own = shares.next().unwrap_or_default();
-        let builder = || thread::Builder::new().stack_size(STACK_BYTES);
-        let start = |share| (share, builder().spawn_scoped(scope, move || read_all(share)));
+                let start = |share| (share, worker().spawn_scoped(scope, move || read_all(share)));
         let others: Vec<_> = shares.map(start).collect();
         let mut results = read_all(own);
         for (share, worker) in others {
@@ -103,7 +99,7 @@ pub fn load_all(
         results
     });
     let named =
-        |(path, result): (&PathBuf, _)| Some((name(path), announce(path, result, console)?));
+        |(path, result): (&PathBuf, Result<_, String>)| Some((name(path), result.map_err(|message| console.refuse(message)).ok()?));
     paths.iter().zip(results).filter_map(named).collect()
 }
 
@@ -116,16 +112,16 @@ fn read(path: &Path, assumed: &[String]) -> Result<Model, String> {
         ),
         false => error.to_string(),
     })?;
-    let model = model.assuming(assumed.iter().map(String::as_str)).map_err(|it| it.to_string())?;
-    // The model keeps them, so in a batch their search is made on this thread.
-    model.warnings();
-    Ok(model)
+    model.assuming(assumed.iter().map(String::as_str)).map_err(|it| it.to_string())
 }
 
-fn announce(path: &Path, result: Result<Model, String>, console: &mut Console) -> Option<Model> {
-    let model = result.map_err(|message| console.refuse(message)).ok()?;
+pub fn warn(file: &str, model: &Model, console: &Console) {
     for warning in model.warnings() {
-        console.complain("warning", format!("{}: {warning}", name(path)));
+        console.complain("warning", format!("{file}: {warning}"));
     }
-    Some(model)
+}
+
+/// A thread that can work on any model.
+pub fn worker() -> thread::Builder {
+    thread::Builder::new().stack_size(STACK_BYTES)
 }

@@ -1,13 +1,16 @@
 //! The main job: decide the properties of some models.
 
+use std::num::NonZeroUsize;
 use std::path::PathBuf;
+use std::sync::{Mutex, Once, PoisonError};
+use std::thread;
 
 use clap::CommandFactory;
-use powerword::{News, Report, Stage, Transcript, Verdict};
+use powerword::{Model, News, Options, Report, Stage, Transcript, Verdict};
 
 use super::arguments::{Arguments, Verify};
 use super::console::{Console, Status};
-use super::files::load_all;
+use super::files::{load_all, warn, worker};
 use super::outputs::Output;
 
 pub fn run(arguments: &Verify, console: &mut Console) {
@@ -19,10 +22,10 @@ pub fn run(arguments: &Verify, console: &mut Console) {
     let prints_page = page.as_ref().is_some_and(Output::is_dash);
     let json = json.filter(|output| !output.is_dash());
     console.has_files = json.is_some() || page.is_some();
-    let loaded =
-        load_all(&arguments.models, &arguments.assume.names, arguments.limits.jobs, console);
+    let jobs = arguments.limits.jobs.or_else(|| thread::available_parallelism().ok());
+    let threads = jobs.map_or(1, NonZeroUsize::get);
+    let loaded = load_all(&arguments.models, &arguments.assume.names, threads, console);
     let (files, models): (Vec<_>, Vec<_>) = loaded.into_iter().unzip();
-    let mut files = files.iter();
     let mut options = console.options(&arguments.limits);
     options.stage = (arguments.formulas.stage())
         .or(arguments.learn.then_some(Stage::Learning))
@@ -35,7 +38,8 @@ pub fn run(arguments: &Verify, console: &mut Console) {
 
     let mut reports: Vec<Report> = Vec::new();
     let (mut transcript, mut has_printed) = (None, false);
-    powerword::verify_live(&models, &options, |news| match news {
+    let mut names = files.iter();
+    verify_and_warn((&files, &models), &options, threads, console, |news, console| match news {
         News::Partial(report) if !prints_json && !prints_page => {
             let gap = if transcript.is_none() && has_printed { "\n" } else { "" };
             let text = transcript.get_or_insert_with(|| Transcript::new(style)).more(report);
@@ -44,14 +48,14 @@ pub fn run(arguments: &Verify, console: &mut Console) {
         }
         News::Complete(Err(error)) => {
             transcript = None;
-            files.next();
+            names.next();
             console.fail(error.kind(), error);
         }
         News::Complete(Ok(report)) => {
             transcript = None;
             let rest = (prints_json && !prints_page).then(|| report.to_json(style));
             console.print(&rest.unwrap_or_default());
-            let file = files.next().map_or("", String::as_str);
+            let file = names.next().map_or("", String::as_str);
             for warning in report.warnings() {
                 console.complain("warning", format!("{file}: {warning}"));
             }
@@ -77,6 +81,30 @@ pub fn run(arguments: &Verify, console: &mut Console) {
     if let Some(output) = page {
         output.save(&powerword::html(&reports), console);
     }
+}
+
+/// The search for warnings runs beside that for proofs, and they are told before any news.
+fn verify_and_warn<'m>(
+    (files, models): (&[String], &'m [Model]),
+    options: &Options,
+    threads: usize,
+    console: &mut Console,
+    mut tell: impl FnMut(News<'_, 'm>, &mut Console) + Send,
+) {
+    let (console, once) = (Mutex::new(console), Once::new());
+    let lock = || console.lock().unwrap_or_else(PoisonError::into_inner);
+    let warn_all = || {
+        once.call_once(|| files.iter().zip(models).for_each(|it| warn(it.0, it.1, &lock())));
+    };
+    thread::scope(|scope| {
+        if threads == 1 || worker().spawn_scoped(scope, warn_all).is_err() {
+            warn_all();
+        }
+        powerword::verify_live(models, options, |news| {
+            warn_all();
+            tell(news, &mut lock());
+        });
+    });
 }
 
 /// After an option, the parser takes a command's name for a file's.

@@ -1,6 +1,6 @@
 //! Building trees, and changing them.
 
-use super::{ABSENT, Binder, Comparison, Expr, Level, Signature, Type, Value};
+use super::{ABSENT, Binder, Comparison, Expr, Level, Signature, Type, Value, VariableId};
 
 impl Expr {
     /// The conjunction, flat and without `true`.
@@ -55,6 +55,23 @@ impl Expr {
         let Expr::Count(binder, body) = &**half else { return None };
         let is_same = binder.types == whole.types && binder.chains == whole.chains;
         (is_same && **all == Expr::Bool(true)).then_some((binder, body))
+    }
+
+    /// The relation and its formula, if this is `forall X. r[X] <-> F` and F does not read r.
+    pub fn as_definition(&self) -> Option<(VariableId, Expr)> {
+        let (names, body) = match self {
+            Expr::Forall(binder, body) if binder.conditions().next().is_none() => {
+                (binder.names.len(), &**body)
+            }
+            other => (0, other),
+        };
+        let Expr::Iff(head, body) = body else { return None };
+        let Expr::Read(id, indices) = &**head else { return None };
+        let place =
+            |level| indices.iter().position(|it| *it == Expr::Bound(level)).map(Expr::Bound);
+        let places = (0..names).map(place).collect::<Option<Vec<_>>>()?;
+        let is_recursive = body.has(|part| matches!(part, Expr::Read(other, _) if other == id));
+        (indices.len() == names && !is_recursive).then(|| (*id, body.instantiated(&places, names)))
     }
 
     /// Whether this is a pointer whose value can come from a variable that may point outside.

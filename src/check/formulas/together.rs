@@ -32,6 +32,8 @@ pub(crate) struct Together {
     pub proofs: Vec<Checked>,
     /// Why the formulas are not inductive together, if that is known.
     pub flaw: Option<Flaw>,
+    /// Whether more work may prove more.
+    pub is_cut_short: bool,
 }
 
 /// Leaves out formulas until the rest is inductive, and proves from that the properties that it can.
@@ -55,7 +57,7 @@ pub(crate) fn prove_together(
     let (mut search, mut together) = (Search::new(&problem, threads), Together::default());
     let mut all = [Proof { lemmas: (0..texts.len()).collect(), property: texts.len() }];
     let goals = (texts.len() + 1..).zip(properties);
-    budget.attempt(work, || {
+    let ended = budget.attempt(work, || {
         while let Some(Setback { duty, case }) = search.run(&all, budget)?.remove(0) {
             if duty.premise == Premise::Lemmas {
                 return Ok(());
@@ -69,6 +71,7 @@ pub(crate) fn prove_together(
         let proof = |(property, _)| Proof { lemmas: all[0].lemmas.clone(), property };
         search.run(&Vec::from_iter(goals.clone().map(proof)), budget).map(drop)
     })?;
+    together.is_cut_short = ended.is_none();
     for (goal, &property) in goals {
         let Some(needed) = needed(&problem, &search, goal, &all[0].lemmas) else { continue };
         budget.spend(needed.len() * (1 + protocol.rules.len()))?;

@@ -11,7 +11,7 @@ pub(super) fn inline_definitions(
 ) -> Limited<Vec<(VariableId, Expr)>> {
     let mut derived: Vec<(VariableId, Expr)> = Vec::new();
     while let Some((at, id, body)) = (0..protocol.assumptions.len()).find_map(|at| {
-        let (id, body) = definition(&protocol.assumptions[at].formula)?;
+        let (id, body) = protocol.assumptions[at].formula.as_definition()?;
         let is_free = |rule: &Rule| {
             let mut own = rule.updates.iter().filter(|it| it.variable == id);
             let sets_all = |it: &Update| {
@@ -36,22 +36,6 @@ pub(super) fn inline_definitions(
         derived.push((id, body));
     }
     Ok(derived)
-}
-
-/// The relation and its formula, if this is `forall X. r[X] <-> F` and F does not read r.
-fn definition(formula: &Expr) -> Option<(VariableId, Expr)> {
-    let (names, body) = match formula {
-        Expr::Forall(binder, body) if binder.conditions().next().is_none() => {
-            (binder.names.len(), &**body)
-        }
-        other => (0, other),
-    };
-    let Expr::Iff(head, body) = body else { return None };
-    let Expr::Read(id, indices) = &**head else { return None };
-    let place = |level| indices.iter().position(|it| *it == Expr::Bound(level)).map(Expr::Bound);
-    let places = (0..names).map(place).collect::<Option<Vec<_>>>()?;
-    let is_recursive = body.has(|part| matches!(part, Expr::Read(other, _) if other == id));
-    (indices.len() == names && !is_recursive).then(|| (*id, body.instantiated(&places, names)))
 }
 
 pub(super) fn inline(expr: &mut Expr, depth: usize, id: VariableId, body: &Expr, work: &mut usize) {

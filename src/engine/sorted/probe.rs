@@ -1,20 +1,23 @@
 //! Quick looks at small instances, for the sanity checks.
 
+use super::ground::Solver;
 use super::sample::Samples;
-use super::setting::Setting;
+use super::setting::{Setting, Start};
 use crate::budget::{Budget, Limited};
-use crate::formula::{Expr, SortId, State};
+use crate::formula::{Expr, SortId};
 
 impl Setting {
-    /// A state that meets the assumptions and satisfies a closed formula, in which each sort has at
-    /// most as many values as `size` says, or as it must have. No sort of it can shrink.
-    pub fn satisfy(
+    /// Whether some state meets the assumptions and satisfies a closed formula, in which each sort has
+    /// at most as many values as `size` says, or as it must have.
+    pub fn has_state(
         &self,
         formula: &Expr,
         size: impl Fn(SortId) -> usize,
         budget: &Budget,
-    ) -> Limited<Option<State>> {
-        self.least_state(&self.each_size(size), &self.written_out(formula), budget)
+    ) -> Limited<bool> {
+        let Start { mut grounder, row, is_state } = self.start(&self.each_size(size), budget)?;
+        let assumed = [is_state, grounder.closed(&self.written_out(formula), &row)?];
+        Ok(Solver::new(budget).solve(&grounder.circuit, &assumed)?.is_some())
     }
 
     /// For each rule, whether random walks have seen it fire. They end when all have, or the budget does.

@@ -232,7 +232,7 @@ impl Setting {
     }
 
     /// A state within these sizes that satisfies a formula, and in which no sort can shrink.
-    pub(super) fn least_state(
+    fn least_state(
         &self,
         sizes: &[usize],
         formula: &Expr,

@@ -26,6 +26,7 @@ use crate::engine::states::{Bugs, Violation};
 use crate::error::Error;
 use crate::invariant::{Obstacle, Reason, Stage, Unknown};
 use crate::model::{System, Variables};
+use shortcuts::WORK_AS_WRITTEN;
 use sorted::Sorted;
 
 /// The rounds of a run without a timeout.
@@ -88,6 +89,7 @@ pub(super) fn decide(
         open: properties.to_vec(),
         refuted: Vec::new(),
         broken: None,
+        shares_as_written: None,
         lemmas: Lemmas(lemmas),
         bugs: Bugs::new(protocol, properties),
         systems: &systems,
@@ -132,6 +134,8 @@ struct Turns<'a, 't> {
     refuted: Vec<usize>,
     /// The smallest step that breaks a listed property, if those are not inductive together.
     broken: Option<Obstacle>,
+    /// What checking them is to get next, if the last try has run out of work.
+    shares_as_written: Option<u64>,
     lemmas: Lemmas<'a>,
     bugs: Bugs<'a>,
     /// For each property, what the engines of the word form work on, and their search.
@@ -159,7 +163,8 @@ impl<'a> Turns<'a, '_> {
             let scale = 1 << round.min(32);
             self.lemma_turn(LEMMA_WORK * scale, sorted)?;
             let has_ended = self.bug_turn(usize::MAX, BUG_WORK * scale)?;
-            if round == 0 && is_plain && !self.open.is_empty() {
+            let is_due = |shares| shares * WORK_AS_WRITTEN <= 4 * SORTED_WORK[0] * scale;
+            if round == 0 && is_plain || self.shares_as_written.is_some_and(is_due) {
                 self.prove_as_written(equations)?;
             }
             let has_words =
@@ -179,7 +184,7 @@ impl<'a> Turns<'a, '_> {
                 Some(_) => has_ended,
                 None => is_stuck && has_ended && !has_words,
             };
-            if self.open.is_empty() || is_hopeless {
+            if self.open.is_empty() || is_hopeless && self.shares_as_written.is_none() {
                 break;
             }
             // What the user has listed may hold the missing lemmas, even if it is not asked for.

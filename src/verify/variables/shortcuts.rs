@@ -11,8 +11,11 @@ use crate::invariant::{Invariant, Proof, Stage, Verdict};
 
 /// The work of checking the listed properties as they stand. The more there are, the likelier it is
 /// that they are meant as a proof, so each pair of them adds a share.
-const WORK_AS_WRITTEN: u64 = 10_000_000;
-const MAX_SHARES: usize = 400;
+pub(super) const WORK_AS_WRITTEN: u64 = 10_000_000;
+const MAX_SHARES: u64 = 400;
+/// The shares of the first try. A false property can use up any number, so the searches come before
+/// each further try, which gets four times as many.
+const FIRST_SHARES: u64 = 6;
 
 impl Turns<'_, '_> {
     /// Tries the formulas for each open property as its proof.
@@ -44,10 +47,12 @@ impl Turns<'_, '_> {
         let formulas = own.filter_map(facts::formula).chain(equations.iter().cloned());
         let texts = IndexSet::<_>::from_iter(formulas.map(|it| facts::text(&it, protocol)));
         let texts = Vec::from_iter(texts.iter().map(String::as_str));
-        let work = WORK_AS_WRITTEN * (1 + listed.len() * listed.len()).min(MAX_SHARES) as u64;
+        let most = (1 + listed.len().pow(2) as u64).min(MAX_SHARES);
+        let shares = self.shares_as_written.take().unwrap_or(FIRST_SHARES).min(most);
+        let work = WORK_AS_WRITTEN * shares;
         let together =
             prove_together(protocol, &self.open, &texts, (self.judge.threads, work), budget)?;
-
+        self.shares_as_written = (together.is_cut_short && shares < most).then_some(4 * shares);
         let mut short = Vec::new();
         for proof in together.proofs {
             let property = proof.property();

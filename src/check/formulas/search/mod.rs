@@ -4,9 +4,10 @@
 //! [`schedule`] shares out the work to each [`worker`]. [`duty`] poses one question to a [`prover`]. That lets the
 //! [`solver`] [`justify`] the question's formulas, and then looks in a [`round`] for laws that those
 //! reasons break: of [`equality`], [`numbers`], [`counts`] and [`instances`]. If there is none, the
-//! [`model`] becomes a [`state`].
+//! [`model`], with what [`definitions`] add to it, becomes a [`state`].
 
 mod counts;
+mod definitions;
 mod duty;
 mod equality;
 mod inequality;

@@ -141,7 +141,8 @@ impl Prover<'_> {
 
     /// Instances without new terms come first, since there are only so many. Of the others the
     /// shallowest are taken, so each gets its turn even if witnesses breed witnesses.
-    fn instantiate(&mut self, model: Model, weighings: &[Law]) -> Made<Round> {
+    fn instantiate(&mut self, mut model: Model, weighings: &[Law]) -> Made<Round> {
+        self.define(&mut model)?;
         let mut failures = Vec::new();
         for at in 0..self.focus.universals.len() {
             failures.extend(self.failures(self.focus.universals[at], &model)?);

@@ -1,7 +1,7 @@
 //! Which laws a problem has any use for. A wrong "no" would only cost a proof.
 
 use crate::check::formulas::trusted::Problem;
-use crate::formula::{Comparison, Expr, PROCESSES, Signature, SortId, Type};
+use crate::formula::{Comparison, Expr, PROCESSES, Signature, SortId, Type, VariableId};
 
 pub(super) struct Traits<'a> {
     pub problem: &'a Problem<'a>,
@@ -10,6 +10,8 @@ pub(super) struct Traits<'a> {
     /// Whether anything speaks of the order of processes.
     pub is_ordered: bool,
     has_outside: bool,
+    /// The relations that an assumption defines, in that order.
+    pub defined: Vec<VariableId>,
 }
 
 impl<'a> Traits<'a> {
@@ -19,7 +21,9 @@ impl<'a> Traits<'a> {
         let is_ordered = protocol.orders_processes()
             || has_outside && signature.processes.is_some()
             || problem.formulas.iter().any(|it| orders(it, signature, &mut Vec::new()));
-        Traits { problem, signature, is_plain: protocol.is_plain(), is_ordered, has_outside }
+        let definitions = protocol.assumptions.iter().filter_map(|it| it.formula.as_definition());
+        let (is_plain, defined) = (protocol.is_plain(), definitions.map(|it| it.0).collect());
+        Traits { problem, signature, is_plain, is_ordered, has_outside, defined }
     }
 
     /// Whether it helps to know that a term lies in this type.

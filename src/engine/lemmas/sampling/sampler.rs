@@ -6,6 +6,7 @@
 use std::collections::VecDeque;
 
 use fastrand::Rng;
+use smallvec::SmallVec;
 
 use super::table::Table;
 use crate::budget::{Budget, Limited};
@@ -20,7 +21,6 @@ pub(crate) struct Sampler<'p> {
     novel: VecDeque<usize>,
     /// The states before this one have been expanded.
     expanded: usize,
-
     /// How often the walks have taken each rule.
     fired: Vec<u32>,
     random: Rng,
@@ -33,6 +33,8 @@ struct Pairs {
     cells: Vec<(usize, Code)>,
     words: usize,
     seen: Vec<u64>,
+    /// The state that was added last, and its features.
+    last: Vec<Code>,
     features: Vec<u64>,
 }
 
@@ -54,7 +56,6 @@ impl<'p> Sampler<'p> {
             pairs: Pairs::new(&space.machine.layout, budget)?,
             novel: VecDeque::new(),
             expanded: 0,
-
             fired: vec![0; protocol.rules.len()],
             random: Rng::with_seed(processes as u64),
             work: 0,
@@ -200,24 +201,34 @@ impl Pairs {
         }
         let words = features.div_ceil(64);
         budget.reserve(8 * features * words)?;
-        Ok(Pairs { cells, words, seen: vec![0; features * words], features: vec![0; words] })
+        let (seen, last) = (vec![0; features * words], vec![OPEN; cells.len()]);
+        Ok(Pairs { cells, words, seen, last, features: vec![0; words] })
     }
 
-    /// Says whether the state has a new pair.
+    /// Says whether the state has a new pair. It has to be of a cell in which the last one differs.
     fn add(&mut self, state: &[Code]) -> bool {
-        let features = || {
-            let known = self.cells.iter().zip(state).filter(|it| *it.1 != OPEN);
-            known.map(|(&(first, last), &code)| first + usize::from(code.min(last)))
+        let Pairs { cells, words, seen, last, features } = self;
+        let feature = |cell: usize, code: Code| {
+            (code != OPEN).then(|| cells[cell].0 + usize::from(code.min(cells[cell].1)))
         };
-        self.features.fill(0);
-        features().for_each(|feature| self.features[feature / 64] |= 1 << (feature % 64));
-        let mut new = 0;
-        for feature in features() {
-            for (seen, now) in self.seen[feature * self.words..].iter_mut().zip(&self.features) {
-                new |= now & !*seen;
-                *seen |= now;
+        let mut changed = SmallVec::<[usize; 32]>::new();
+        for (cell, (old, &new)) in last.iter_mut().zip(state).enumerate() {
+            if *old != new {
+                let both = [std::mem::replace(old, new), new].map(|code| feature(cell, code));
+                both.into_iter().flatten().for_each(|it| features[it / 64] ^= 1 << (it % 64));
+                changed.extend(both[1]);
             }
         }
-        new != 0
+        let is_new = |&feature: &usize| {
+            seen[feature * *words..].iter().zip(&*features).any(|(seen, now)| now & !seen != 0)
+        };
+        if !changed.iter().any(is_new) {
+            return false;
+        }
+        for feature in state.iter().enumerate().filter_map(|(cell, &code)| feature(cell, code)) {
+            let row = seen[feature * *words..].iter_mut();
+            row.zip(&*features).for_each(|(seen, now)| *seen |= now);
+        }
+        true
     }
 }

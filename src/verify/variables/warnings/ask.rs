@@ -76,17 +76,19 @@ impl<'p> Examples<'p> {
         self.setting.get_or_init(|| if self.protocol.is_plain() { None } else { make() }).as_ref()
     }
 
-    /// Trying values is quickest, unless axioms must be met.
+    /// Trying values is quickest, unless axioms must be met: once it has failed, the solver goes first.
     pub fn has(&self, formula: &Expr, budget: &Budget) -> bool {
         let is_found = |universe: Universe| {
             let search = || some_state(self.protocol, &universe, formula, budget);
             matches!(budget.attempt(WORK / 6, search), Ok(Some(Some(_))))
         };
-        let size = |sort| self.protocol.signature.least_size(sort) + 3;
-        let solves =
-            |setting: &Setting| matches!(setting.satisfy(formula, size, budget), Ok(Some(_)));
-        universes(self.protocol, LARGEST).into_iter().any(is_found)
-            || budget.left() > 0 && self.setting().is_some_and(solves)
+        let by_values = || universes(self.protocol, LARGEST).into_iter().any(is_found);
+        let solves = |spare: usize| {
+            let size = |sort| self.protocol.signature.least_size(sort) + spare;
+            self.setting().is_some_and(|it| it.has_state(formula, size, budget) == Ok(true))
+        };
+        let by_solver = || budget.left() > 0 && [1, 2, 3].into_iter().any(solves);
+        if self.setting.get().is_some() { by_solver() || by_values() } else { by_values() || by_solver() }
     }
 }
 

@@ -54,8 +54,8 @@ fn absence(protocol: &Protocol, budget: &Budget) -> Option<String> {
     let open = Protocol { initial: Expr::Bool(true), assumptions: Vec::new(), ..protocol.clone() };
     let size = |sort| signature.least_size(sort) + most - 1;
     let is_finite = sorts.iter().all(|sort| sort.is_sized || sort.kind == SortKind::Any);
-    let solve = || Setting::new(&open, budget)?.satisfy(&formula, size, budget);
-    (is_finite && solve() == Ok(None))
+    let solve = || Setting::new(&open, budget)?.has_state(&formula, size, budget);
+    (is_finite && solve() == Ok(false))
         .then(|| format!("no state with up to {most} values of each type is initial"))
 }
 
