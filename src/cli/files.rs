@@ -87,7 +87,7 @@ pub fn load_all(
     let results = thread::scope(|scope| {
         let mut shares = paths.chunks(paths.len().div_ceil(threads).max(1));
         let own = shares.next().unwrap_or_default();
-                let start = |share| (share, worker().spawn_scoped(scope, move || read_all(share)));
+        let start = |share| (share, worker().spawn_scoped(scope, move || read_all(share)));
         let others: Vec<_> = shares.map(start).collect();
         let mut results = read_all(own);
         for (share, worker) in others {
@@ -98,8 +98,9 @@ pub fn load_all(
         }
         results
     });
-    let named =
-        |(path, result): (&PathBuf, Result<_, String>)| Some((name(path), result.map_err(|message| console.refuse(message)).ok()?));
+    let named = |(path, result): (&PathBuf, Result<_, String>)| {
+        Some((name(path), result.map_err(|message| console.refuse(message)).ok()?))
+    };
     paths.iter().zip(results).filter_map(named).collect()
 }
 

@@ -32,8 +32,10 @@ pub(super) struct Claim {
     pub price: u32,
     pub is_dropped: bool,
     pub counterexamples: usize,
-    /// Whether the solver has looked for a run that refutes it.
-    pub is_chased: bool,
+    /// How many of those have led to dear lemmas.
+    pub dear_lemmas: usize,
+    /// How often the solver has looked for a run that refutes it.
+    pub chases: usize,
     /// Each with the lemmas that it rests on, once it is met.
     pub duties: Vec<(Duty, Option<Vec<ClaimId>>)>,
 }
@@ -77,7 +79,8 @@ impl Claims {
             price,
             is_dropped: false,
             counterexamples: 0,
-            is_chased: false,
+            dear_lemmas: 0,
+            chases: 0,
             duties,
         });
         self.0.len() - 1

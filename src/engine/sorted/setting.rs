@@ -85,7 +85,13 @@ impl Setting {
         setting.sizes = setting.each_size(|sort| {
             FIRST_SIZE + usize::from(!setting.is_symmetric[sort] && sort != PROCESSES)
         });
-        setting.least = setting.sizes.iter().map(|size| size - 1).collect();
+        // Two values have to differ, beside one that stands for "none".
+        let has_constant = |sort| {
+            let mut variables = setting.protocol.signature.variables.iter().zip(&setting.constants);
+            variables.any(|it| *it.1 && it.0.arity() == 0 && it.0.values == Type::Data(sort))
+        };
+        let spare = |sort: SortId| usize::from(!setting.is_symmetric[sort] || !has_constant(sort));
+        setting.least = (0..).zip(&setting.sizes).map(|(sort, size)| size - spare(sort)).collect();
         setting.make_room(budget)?;
         Ok(setting)
     }

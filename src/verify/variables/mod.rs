@@ -174,6 +174,9 @@ impl<'a> Turns<'a, '_> {
             if has_sorts && (round > 1 || self.is_stuck()) {
                 self.sorted_turn(sorted, SORTED_WORK[usize::from(is_plain)] * scale, usize::MAX)?;
             }
+            if round == 0 && !is_plain {
+                self.prove_from_initial()?;
+            }
             if has_ended && self.bugs.has_seen_all() {
                 self.prove_by_listing()?;
             }

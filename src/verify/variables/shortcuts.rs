@@ -16,6 +16,8 @@ const MAX_SHARES: u64 = 400;
 /// The shares of the first try. A false property can use up any number, so the searches come before
 /// each further try, which gets four times as many.
 const FIRST_SHARES: u64 = 6;
+/// The work of looking for a proof among formulas that were not meant as one.
+const SALVAGING_WORK: u64 = 30_000_000;
 
 impl Turns<'_, '_> {
     /// Tries the formulas for each open property as its proof.
@@ -66,11 +68,36 @@ impl Turns<'_, '_> {
         self.accept_formulas(short)
     }
 
+    /// A part of the initial condition may hold for ever, and say what no lemma can.
+    pub(super) fn prove_from_initial(&mut self) -> Limited<()> {
+        let protocol = &self.variables.protocol;
+        let own = self.open.iter().filter_map(|&it| facts::formula(&protocol.properties[it]));
+        let formulas = protocol.initial.conjuncts().into_iter().chain(own);
+        let texts = IndexSet::<_>::from_iter(formulas.map(|it| facts::text(&it, protocol)));
+        self.prove_from_some(&Vec::from_iter(texts))
+    }
+
+    /// Proves what it quickly can from those of the formulas that are inductive together.
+    pub(super) fn prove_from_some(&mut self, texts: &[String]) -> Limited<()> {
+        if !self.open.is_empty() && self.judge.options.stage != Some(Stage::Bugs) {
+            let texts = Vec::from_iter(texts.iter().map(String::as_str));
+            let (protocol, limits) =
+                (&self.variables.protocol, (self.judge.threads, SALVAGING_WORK));
+            let together = prove_together(protocol, &self.open, &texts, limits, self.budget)?;
+            together.proofs.iter().for_each(|proof| self.accept_checked(proof));
+        }
+        Ok(())
+    }
+
     /// These very texts have passed the checker, so it is not asked again.
     pub(super) fn accept_checked(&mut self, proof: &Checked) {
-        let (property, body) = (proof.property(), &self.judge.model.body);
-        let formulas = proof.texts().iter().cloned().map(Invariant::Formula).collect();
-        let verdict = Verdict::Safe(Proof::new(body, Stage::Lemmas, formulas));
+        self.accept_texts(proof.property(), proof.texts().to_vec());
+    }
+
+    /// Only for texts that the checker has just confirmed as a proof of the property.
+    pub(super) fn accept_texts(&mut self, property: usize, texts: Vec<String>) {
+        let formulas = texts.into_iter().map(Invariant::Formula).collect();
+        let verdict = Verdict::Safe(Proof::new(&self.judge.model.body, Stage::Lemmas, formulas));
         let outcome = self.judge.outcome(property, verdict, None, self.start, self.budget);
         self.settle(property, outcome);
     }

@@ -9,15 +9,13 @@ use crate::budget::{Budget, Limited, Phase, Stop};
 use crate::check::formulas::{self, Claim};
 use crate::engine::sorted::{self, Portfolio, Setting};
 use crate::formula::{Expr, Universe};
-use crate::invariant::{Invariant, Obstacle, Proof, Stage, Verdict};
+use crate::invariant::{Obstacle, Stage};
 use crate::verify::judge::Finding;
 
 /// The work of the searches between two looks at their findings.
 const SLICE: u64 = 4_000_000;
 /// A candidate gets this much of the checker's work, and as much again as has been spent so far.
 const CHECKING_WORK: u64 = 300_000_000;
-/// The work of looking for a proof among all lemmas of a search.
-const SALVAGING_WORK: u64 = 30_000_000;
 /// The work of confirming the lemmas that an "unknown" lists.
 const LISTING_WORK: u64 = 30_000_000;
 
@@ -92,8 +90,10 @@ impl<'a> Turns<'a, '_> {
                     }
                 }
                 let flaws = self.try_candidates(candidates)?;
+                // A candidate with no finite flaw may rest on the pigeonhole, where a lemma that was
+                // left out of it would do for endless types too.
                 if flaws.iter().any(Option::is_none) {
-                    self.try_all_lemmas(searches.lemmas(search))?;
+                    self.prove_from_some(searches.lemmas(search))?;
                 }
                 flaws.into_iter().for_each(|flaw| searches.reject(search, flaw));
             }
@@ -129,15 +129,7 @@ impl<'a> Turns<'a, '_> {
                 formulas::Finding::Holds if judge.options.stage == Some(Stage::Bugs) => {
                     self.give_up_on(property, None, None)
                 }
-                formulas::Finding::Holds => {
-                    let formulas = texts.into_iter().map(Invariant::Formula).collect();
-                    let verdict =
-                        Verdict::Safe(Proof::new(&judge.model.body, Stage::Lemmas, formulas));
-                    self.settle(
-                        property,
-                        judge.outcome(property, verdict, None, self.start, budget),
-                    );
-                }
+                formulas::Finding::Holds => self.accept_texts(property, texts),
                 formulas::Finding::Flaw(flaw) => {
                     flaws.push(flaw.obstacle.map(|it| it.state.universe))
                 }
@@ -145,20 +137,6 @@ impl<'a> Turns<'a, '_> {
             }
         }
         Ok(flaws)
-    }
-
-    /// A candidate with no finite flaw may rest on the pigeonhole, where a lemma that was left out of it
-    /// would do for endless types too.
-    fn try_all_lemmas(&mut self, lemmas: &[String]) -> Limited<()> {
-        if self.judge.options.stage != Some(Stage::Bugs) {
-            let texts = Vec::from_iter(lemmas.iter().map(String::as_str));
-            let (protocol, limits) =
-                (&self.variables.protocol, (self.judge.threads, SALVAGING_WORK));
-            let together =
-                formulas::prove_together(protocol, &self.open, &texts, limits, self.budget)?;
-            together.proofs.iter().for_each(|proof| self.accept_checked(proof));
-        }
-        Ok(())
     }
 
     /// The lemmas that the search has settled, if the checker quickly confirms them.

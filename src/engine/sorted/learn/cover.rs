@@ -8,7 +8,7 @@ use super::cube::Cube;
 use super::pool::{NAME, Pool};
 use super::rows::{Row, Set, Tests, members};
 use super::scan::Scanner;
-use super::widen::{split, widened};
+use super::widen::{abstracted, split, widened};
 use crate::budget::Limited;
 
 /// The steps by which the price goes up.
@@ -35,10 +35,11 @@ struct Cover<'c, 's, 'a> {
     nodes: usize,
 }
 
-/// The cube and its price, unless some sample satisfies the whole pool.
+/// The cube and its price, unless each that costs up to about `most` is satisfied by some sample.
 pub(crate) fn cheapest(
     scanner: &mut Scanner,
     pool: &Pool,
+    most: u32,
     is_banned: &dyn Fn(&Cube, &Scanner) -> bool,
 ) -> Limited<Option<(Cube, u32)>> {
     let tests = Tests::new(pool, scanner)?;
@@ -53,16 +54,17 @@ pub(crate) fn cheapest(
         nodes: 0,
     };
     let mut found = None;
-    while found.is_none() && cover.next_limit < u32::MAX && cover.nodes < MAX_NODES {
+    while found.is_none() && cover.next_limit < most && cover.nodes < MAX_NODES {
         (cover.limit, cover.next_limit) = (cover.next_limit + RAISE, u32::MAX);
         found = cover.search(Set::default(), (0, 0), Set::default(), None, Vec::new(), 0)?;
     }
-    if found.is_none() && cover.nodes >= MAX_NODES {
+    if found.is_none() && cover.nodes >= MAX_NODES && most == u32::MAX {
         found = cover.greedy()?;
     }
     let Some(choice) = found else { return Ok(None) };
     let choice = cover.minimal(choice)?;
     let (price, cube) = (cover.price(choice), cover.cube(choice));
+    let cube = abstracted(cube, scanner, is_banned)?;
     let cube = widened(cube, &pool.universals.disjuncts, scanner, is_banned)?;
     Ok(Some((split(cube, scanner, is_banned)?, price)))
 }
@@ -112,6 +114,14 @@ impl Cover<'_, '_, '_> {
                 .take(32)
                 .min_by_key(|&at| cost(this.pool.universals.all[at].1, this.tests.masks[1][at]))
         };
+        let reserved = universals
+            .and_then(|all| members(all).next())
+            .map_or(0, |at| self.pool.universals.all[at].1);
+        let (spare, literals) = (self.limit.saturating_sub(price + reserved), &self.pool.literals);
+        let affordable = (0..literals.partition_point(|it| it.1 <= spare))
+            .filter(|&at| cost(literals[at].1, self.tests.masks[0][at]) <= spare)
+            .fold(Set::default(), Set::toggled)
+            .without(&barred);
         let row = loop {
             open.extend(
                 (seen..self.rows.len()).filter(|&at| !self.rows[at].literals.meets(&chosen)),
@@ -119,7 +129,7 @@ impl Cover<'_, '_, '_> {
             seen = self.rows.len();
             self.scanner.samples.grounder.budget.spend(10 + 2 * open.len())?;
             if let Some(at) = (0..open.len())
-                .min_by_key(|&at| self.rows[open[at]].literals.without(&barred).len())
+                .min_by_key(|&at| self.rows[open[at]].literals.among(&affordable).len())
             {
                 break open.swap_remove(at);
             }
@@ -139,17 +149,17 @@ impl Cover<'_, '_, '_> {
                 return Ok((!(self.is_banned)(&self.cube(choice), self.scanner)).then_some(choice));
             }
         };
-        let reserved = universals
-            .and_then(|all| members(all).next())
-            .map_or(0, |at| self.pool.universals.all[at].1);
-        let options = self.rows[row].literals.without(&barred);
+        let options = self.rows[row].literals.among(&affordable);
+        if options != self.rows[row].literals.without(&barred) {
+            self.next_limit = self.next_limit.min(self.limit + 1);
+        }
         let mut options = Vec::from_iter(
             members(&options.0)
                 .map(|at| (cost(self.pool.literals[at].1, self.tests.masks[0][at]), at)),
         );
         options.sort_unstable();
         for (own, at) in options {
-            if self.nodes < MAX_NODES && self.affords(price + own + reserved) {
+            if self.nodes < MAX_NODES {
                 let (chosen, paid) =
                     (chosen.toggled(at), (price + own, names | self.tests.masks[0][at]));
                 let open = open

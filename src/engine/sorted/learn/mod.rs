@@ -2,6 +2,7 @@
 //! true of it, and find the cheapest few that no sample satisfies.
 
 mod atoms;
+mod counters;
 mod cover;
 mod cube;
 mod lift;

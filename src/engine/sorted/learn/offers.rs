@@ -19,6 +19,8 @@ const MAX_READ: usize = 8;
 const NEAR: u32 = 2;
 /// ... and if it does not.
 const FAR: u32 = 5;
+/// The price of what a counter counts. It has to beat the bounds on it, of which each size needs more.
+const EQUATION: u32 = 4;
 
 pub(super) struct Offers<'a, 'l> {
     pub setting: &'a Setting,
@@ -52,6 +54,13 @@ impl<'a, 'l> Offers<'a, 'l> {
         for (atom, types) in &templates.counted {
             for tuple in tuples(types, &terms) {
                 self.offer(atom.instantiated(&tuple, NAMES), NEAR, None)?;
+            }
+        }
+        for (atom, types) in &templates.equations {
+            for atom in tuples(types, &terms).map(|tuple| atom.instantiated(&tuple, NAMES)) {
+                if !self.lifted.holds(&atom)? {
+                    self.all.insert(atom, (false, EQUATION));
+                }
             }
         }
         self.lifted.evaluator.budget.spend(150 * self.all.len())?;

@@ -21,6 +21,10 @@ impl Set {
         self.0.iter().zip(&other.0).any(|(one, other)| one & other != 0)
     }
 
+    pub fn among(self, other: &Set) -> Set {
+        Set(std::array::from_fn(|word| self.0[word] & other.0[word]))
+    }
+
     pub fn without(self, other: &Set) -> Set {
         Set(std::array::from_fn(|word| self.0[word] & !other.0[word]))
     }

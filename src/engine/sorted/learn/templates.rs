@@ -1,5 +1,6 @@
 //! What a model says with counts. Its lemmas may say the same.
 
+use super::counters;
 use crate::engine::sorted::setting::Setting;
 use crate::formula::{Binder, Comparison, Expr, Type, Value};
 
@@ -28,22 +29,27 @@ pub(super) struct Templates {
     pub thresholds: Vec<Threshold>,
     /// The comparisons that have a count, each with the types of the levels that it reads.
     pub counted: Vec<(Expr, Vec<Type>)>,
+    /// What the counters with indices may count, in the same form.
+    pub equations: Vec<(Expr, Vec<Type>)>,
     /// The types that the model counts, or of which an assumption or a property says that some value
     /// exists. A lemma is likely to need a witness of such a type, and of no other.
     pub witnessed: Vec<Type>,
+    /// The types of "for all of this one there is some of that one" in those.
+    pub alternations: Vec<[Type; 2]>,
 }
 
 impl Templates {
     pub fn of(setting: &Setting) -> Templates {
-        let mut templates =
-            Templates { thresholds: Vec::new(), counted: Vec::new(), witnessed: Vec::new() };
-        let protocol = &setting.protocol;
-        protocol.assumptions.iter().for_each(|it| templates.note_witnesses(&it.formula, true));
-        protocol.axioms().iter().for_each(|it| templates.note_witnesses(it, true));
+        let (protocol, (thresholds, counted, witnessed, alternations)) =
+            (&setting.protocol, Default::default());
+        let equations = counters::equations(protocol).into_iter().collect();
+        let mut templates = Templates { thresholds, counted, equations, witnessed, alternations };
+        protocol.assumptions.iter().for_each(|it| templates.note_witnesses(&it.formula, true, &[]));
+        protocol.axioms().iter().for_each(|it| templates.note_witnesses(it, true, &[]));
         protocol
             .properties
             .iter()
-            .for_each(|it| templates.note_witnesses(&it.unsafe_states, false));
+            .for_each(|it| templates.note_witnesses(&it.unsafe_states, false, &[]));
         setting.protocol.walk(&mut |part, bound| {
             let is_primed = || part.has(|it| matches!(it, Expr::After(..)));
             if matches!(part, Expr::Compare(..))
@@ -58,19 +64,28 @@ impl Templates {
         templates
     }
 
-    fn note_witnesses(&mut self, formula: &Expr, truth: bool) {
+    /// `outer` has the types of the universal names around it.
+    fn note_witnesses(&mut self, formula: &Expr, truth: bool, outer: &[Type]) {
         match (formula, truth) {
-            (Expr::Not(inner), _) => return self.note_witnesses(inner, !truth),
+            (Expr::Not(inner), _) => self.note_witnesses(inner, !truth, outer),
             (Expr::Implies(left, right), _) => {
-                self.note_witnesses(left, !truth);
-                return self.note_witnesses(right, truth);
+                self.note_witnesses(left, !truth, outer);
+                self.note_witnesses(right, truth, outer);
             }
-            (Expr::Exists(binder, _), true) | (Expr::Forall(binder, _), false) => {
-                self.witnessed.extend(binder.types.iter().cloned())
+            (Expr::Exists(binder, body), true) | (Expr::Forall(binder, body), false) => {
+                for values in &binder.types {
+                    self.witnessed.push(values.clone());
+                    self.alternations.extend(outer.iter().map(|it| [it.clone(), values.clone()]));
+                }
+                self.note_witnesses(body, truth, outer);
             }
-            _ => {}
+            (Expr::Forall(binder, body) | Expr::Exists(binder, body), _) => {
+                self.note_witnesses(body, truth, &[outer, &binder.types].concat());
+            }
+            _ => {
+                formula.children().into_iter().for_each(|it| self.note_witnesses(it, truth, outer))
+            }
         }
-        formula.children().into_iter().for_each(|part| self.note_witnesses(part, truth));
     }
 
     fn add(&mut self, comparison: &Expr, bound: &[Type], constants: &[bool]) {

@@ -22,6 +22,8 @@ const MAX_UNIVERSALS: usize = 2048;
 const DISJUNCT: u32 = 5;
 /// What a universal costs on top if the model asks for no witness of its type, ...
 const UNCALLED: u32 = 14;
+/// ... if the model asks the other way round, so that the checker would go in circles, ...
+const CIRCULAR: u32 = 20;
 /// ... and if it leaves out the constant relation that the model's own range over, such as a quorum.
 const UNGUARDED: u32 = 14;
 
@@ -81,10 +83,21 @@ impl Universals {
                 let base = base + UNCALLED * u32::from(!is_called_for);
                 for clause in least_clauses(&own, &|mask| enough[mask.count_ones() as usize]) {
                     if let Some(price) = price(&own, &clause) {
+                        let is_circular = clause
+                            .iter()
+                            .flat_map(|&at| &found.disjuncts[first + at].names)
+                            .any(|&it| {
+                                let other = &offers.lifted.types[usize::from(it)];
+                                it != name
+                                    && templates
+                                        .alternations
+                                        .iter()
+                                        .any(|it| [&it[0], &it[1]] == [values, other])
+                            });
                         found.add(
                             name,
                             threshold,
-                            base + price,
+                            base + price + CIRCULAR * u32::from(is_circular),
                             clause.iter().map(|at| first + at).collect(),
                         );
                     }

@@ -23,10 +23,11 @@ pub(crate) struct Chaser<'a> {
 }
 
 impl<'a> Chaser<'a> {
-    /// A run in a small instance to a state that satisfies the formula.
+    /// A run to a state that satisfies the formula, within the sizes of the first call.
     pub fn chase(
         &mut self,
         setting: &'a Setting,
+        sizes: &[usize],
         formula: &Expr,
         budget: &'a Budget<'a>,
     ) -> Limited<Option<Run>> {
@@ -37,11 +38,7 @@ impl<'a> Chaser<'a> {
             let mut unrolling = match kept {
                 Some(unrolling) => unrolling,
                 None => {
-                    let mut new = Unrolling::new(
-                        setting,
-                        &setting.each_size(|sort| setting.least[sort]),
-                        budget,
-                    )?;
+                    let mut new = Unrolling::new(setting, sizes, budget)?;
                     (0..(PASSES * rules).min(MAX_STEPS))
                         .try_for_each(|at| new.add_step(&[at % rules], true).map(drop))?;
                     new

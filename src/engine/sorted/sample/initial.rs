@@ -52,7 +52,31 @@ impl<'a> Initial<'a> {
                 *own = own.with(lanes, Lanes::ALL.is(bit));
             }
         }
-        self.spread(grounder, row, values, random).map(|()| true)
+        self.spread(grounder, row, &[], values, random).map(|()| true)
+    }
+
+    /// The same, as near as can be to the sizes and the `constants` of the row that is true in these
+    /// places.
+    pub fn fill_like(
+        &mut self,
+        grounder: &Grounder,
+        row: &[Bit],
+        (places, constants): (&[usize], &[bool]),
+        values: &mut [Lanes],
+        random: &mut Rng,
+    ) -> Limited<bool> {
+        let (variables, mut bits) = (&grounder.instance.variables, vec![false; row.len()]);
+        places.iter().for_each(|&place| bits[place] = true);
+        let cells = variables.iter().zip(constants).filter(|it| *it.1).flat_map(|(cells, _)| {
+            let present =
+                (0..cells.count).filter(|&it| cells.presence(it).all(|place| bits[place]));
+            present.flat_map(|cell| cells.bits(cell))
+        });
+        let sizes = 0..variables.first().map_or(row.len(), |it| it.start);
+        let wishes = sizes.chain(cells).map(|place| row[place].is(bits[place])).collect();
+        let Some(bits) = self.nearest(grounder, row, wishes)? else { return Ok(false) };
+        values[1..].iter_mut().zip(bits).for_each(|(own, bit)| *own = Lanes::ALL.is(bit));
+        self.spread(grounder, row, constants, values, random).map(|()| true)
     }
 
     /// Sizes, and then values for some cells.
@@ -103,10 +127,12 @@ impl<'a> Initial<'a> {
         }
     }
 
+    /// Changes no variable that is `kept`.
     fn spread(
         &mut self,
         grounder: &Grounder,
         row: &[Bit],
+        kept: &[bool],
         values: &mut [Lanes],
         random: &mut Rng,
     ) -> Limited<()> {
@@ -119,7 +145,7 @@ impl<'a> Initial<'a> {
         );
         cells.retain(|&(id, cell)| {
             let exists = variables[id].presence(cell).all(|it| !values[1 + it].is_empty());
-            exists && row[variables[id].bits(cell).start].node() != 0
+            exists && kept.get(id) != Some(&true) && row[variables[id].bits(cell).start].node() != 0
         });
         cells.extend_from_within(..);
         random.shuffle(&mut cells);

@@ -57,7 +57,7 @@ impl Lanes {
     #[inline]
     pub fn is(self, truth: bool) -> Lanes {
         let flip = u64::from(truth).wrapping_sub(1);
-        Lanes(self.0.map(|word| word ^ flip))
+        self ^ Lanes([flip; WORDS])
     }
 
     /// With `new` in the lanes of `mask`.
@@ -73,8 +73,9 @@ macro_rules! lanewise {
             type Output = Lanes;
 
             #[inline]
-            fn $method(self, other: Lanes) -> Lanes {
-                Lanes(std::array::from_fn(|word| self.0[word].$method(other.0[word])))
+            fn $method(self, Lanes([e, f, g, h]): Lanes) -> Lanes {
+                let Lanes([a, b, c, d]) = self;
+                Lanes([a.$method(e), b.$method(f), c.$method(g), d.$method(h)])
             }
         }
     };

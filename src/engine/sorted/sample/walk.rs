@@ -5,7 +5,7 @@ use fastrand::Rng;
 use super::initial::Initial;
 use super::lanes::{LANES, Lanes, Reader, to_block, to_rows};
 use super::store::{Origin, STRIDE, SampleId, Store};
-use super::tier::Tier;
+use super::tier::{Tally, Tier};
 use crate::budget::{Budget, Limited, Stop};
 use crate::engine::sorted::ground::{Bit, Grounder};
 use crate::engine::sorted::setting::{Setting, Start};
@@ -15,9 +15,11 @@ use crate::model::variables::Run;
 
 /// The words of all rows together, past which no more samples are kept.
 const MAX_WORDS: usize = 12_000_000;
-const TIERS: usize = 3;
 /// The steps of a walk, at least and at most.
-const LENGTHS: std::ops::Range<usize> = 12..60;
+const LENGTHS: std::ops::Range<usize> = 6..30;
+/// The steps of a walk that has an aim, and how many of those follow each other.
+const LEG: usize = 12;
+const LEGS: usize = 3;
 
 pub(crate) struct Samples<'a> {
     setting: &'a Setting,
@@ -28,6 +30,8 @@ pub(crate) struct Samples<'a> {
     initial: Initial<'a>,
     /// The smallest first.
     tiers: Vec<Tier>,
+    /// One for each sample.
+    tallies: Vec<Tally>,
     /// A place for each node of the moves.
     values: Vec<Lanes>,
     /// For each rule, whether it has fired.
@@ -46,15 +50,11 @@ impl<'a> Samples<'a> {
             (setting.start(sizes, budget)?, &setting.protocol);
         let is_initial = [is_state, grounder.closed(&protocol.initial, &row)?];
         let is_initial = grounder.circuit.and(is_initial);
-        let smaller = |by: usize| {
-            setting.each_size(|sort| {
-                sizes[sort].saturating_sub(by).max(setting.least[sort]).min(sizes[sort])
-            })
-        };
-        let mut tiers = Vec::from_iter(
-            (0..TIERS).rev().map(|by| Tier::new(smaller(by), &grounder, protocol.rules.len())),
+        let tiers = Vec::from_iter(
+            Tier::all_sizes(setting, sizes)
+                .into_iter()
+                .map(|it| Tier::new(it, &grounder, protocol.rules.len())),
         );
-        tiers.dedup_by(|larger, smaller| larger.absent == smaller.absent);
         Ok(Samples {
             setting,
             store: Store::new(row.len()),
@@ -66,6 +66,7 @@ impl<'a> Samples<'a> {
             grounder,
             row,
             tiers,
+            tallies: Vec::new(),
         })
     }
 
@@ -99,17 +100,13 @@ impl<'a> Samples<'a> {
         {
             return Ok(false);
         }
-        let (Tier { roots, reached_by, .. }, random) = (&self.tiers[at], &mut self.random);
-        // Rare rules get as many starts as common ones, which leads to deep states.
-        let starts = Vec::from_iter((0..LANES).filter_map(|_| {
-            let own = random.choice(reached_by).filter(|it| !it.is_empty() && random.u8(..3) > 0);
-            random.choice(own.unwrap_or(roots)).copied()
-        }));
+        let (tier, random) = (&self.tiers[at], &mut self.random);
+        let starts = Vec::from_iter((0..LANES).filter_map(|_| tier.start(random)));
         let (length, known) = (random.usize(LENGTHS), self.store.len());
         self.walk_from(&starts, length)?;
         // Every lemma is tested on every sample, and a tier that has no new ones can wait.
         let (tier, new) = (&mut self.tiers[at], self.store.len() - known);
-        let work = 1000 + self.grounder.budget.spent() - start + (new * (10 << (2 * at))) as u64;
+        let work = 1000 + self.grounder.budget.spent() - start + new as u64 * tier.weight;
         tier.work = tier.work.saturating_add(work);
         tier.work = tier.work.saturating_add(if new < LANES / 4 { tier.work / 4 } else { 0 });
         tier.walks += 1;
@@ -126,20 +123,50 @@ impl<'a> Samples<'a> {
         )? {
             return Ok(false);
         }
-        let (mut rows, words) = (Vec::new(), self.store.words());
-        to_rows(&self.values[1..=self.row.len()], &mut rows);
-        (0..LANES)
-            .for_each(|lane| _ = self.keep(&rows[lane * words..][..words], Origin::default()));
-        self.store.refresh();
+        self.keep_roots();
         Ok(true)
     }
 
-    /// The smallest tier that has a sample.
-    fn tier(&self, id: SampleId) -> usize {
-        self.tiers
-            .iter()
-            .position(|tier| tier.absent.iter().all(|&it| !self.store.bit(id, it)))
-            .unwrap_or(0)
+    /// Keeps the state in each lane as an initial one.
+    fn keep_roots(&mut self) -> Vec<SampleId> {
+        let (mut rows, words) = (Vec::new(), self.store.words());
+        to_rows(&self.values[1..=self.row.len()], &mut rows);
+        let roots =
+            (0..LANES).map(|lane| self.keep(&rows[lane * words..][..words], Origin::default()));
+        let roots = roots.collect();
+        self.store.refresh();
+        roots
+    }
+
+    /// Walks from initial states with the sizes and the constants of this state. What a counterexample
+    /// asks of quorums or of a topology is seldom met by chance.
+    pub fn walk_like(&mut self, state: &State) -> Limited<()> {
+        let Some(places) = self.grounder.instance.encode(state) else { return Ok(()) };
+        let (like, Samples { initial, grounder, row, values, random, .. }) =
+            ((&places[..], &self.setting.constants[..]), &mut *self);
+        if !initial.fill_like(grounder, row, like, values, random)? {
+            return Ok(());
+        }
+        let (mut starts, known) = (self.keep_roots(), self.store.len());
+        for _ in 0..LEGS {
+            self.walk_from(&starts, LEG)?;
+            let new = known as SampleId..self.store.len() as SampleId;
+            if new.is_empty() {
+                break;
+            }
+            // Those that more different rules have led to are the deeper ones.
+            let depth = |&id: &SampleId| self.tallies[id as usize].rules();
+            starts.fill_with(|| {
+                (0..4).map(|_| self.random.u32(new.clone())).max_by_key(depth).unwrap_or(0)
+            });
+        }
+        Ok(())
+    }
+
+    /// The smallest tier that has all these samples.
+    fn tier(&self, ids: &[SampleId]) -> usize {
+        let has = |tier: &Tier, id| tier.absent.iter().all(|&it| !self.store.bit(id, it));
+        self.tiers.iter().position(|tier| ids.iter().all(|&id| has(tier, id))).unwrap_or(0)
     }
 
     /// Walks on from these samples, and from earlier ones on the way to them. A step may be beyond
@@ -149,12 +176,14 @@ impl<'a> Samples<'a> {
             .filter_map(|_| self.random.choice(samples))
             .collect::<Vec<_>>()
             .into_iter()
-            .map(|&it| self.tier(it))
+            .map(|&it| self.tier(&[it]))
             .min()
         else {
             return Ok(());
         };
-        let samples = Vec::from_iter(samples.iter().copied().filter(|&it| self.tier(it) <= tier));
+        let is_within =
+            |&id: &SampleId| self.tiers[tier].absent.iter().all(|&it| !self.store.bit(id, it));
+        let samples = Vec::from_iter(samples.iter().copied().filter(is_within));
         let start = |&id: &SampleId| {
             let earlier =
                 std::iter::successors(Some(id), |&it| self.store.origins[it as usize].parent);
@@ -162,13 +191,16 @@ impl<'a> Samples<'a> {
             earlier[if self.random.u8(..3) == 0 { 0 } else { self.random.usize(..earlier.len()) }]
         };
         let starts = Vec::from_iter(samples.iter().cycle().take(LANES).map(start));
-        self.walk_from(&starts, LENGTHS.start)
+        self.walk_from(&starts, LEG)
     }
 
     /// Walks on from these samples, which share the lanes, for about so many steps.
     pub fn walk_from(&mut self, starts: &[SampleId], length: usize) -> Limited<()> {
         let (budget, bits) = (self.grounder.budget, self.row.len());
-        let Some(tier) = starts.iter().map(|&id| self.tier(id)).max() else { return Ok(()) };
+        if starts.is_empty() {
+            return Ok(());
+        }
+        let tier = self.tier(starts);
         self.tiers[tier].compile(&mut self.grounder, &self.setting.protocol, &self.row)?;
         budget.reserve(32 * self.grounder.circuit.len().saturating_sub(self.values.len()))?;
         self.values.resize(self.grounder.circuit.len(), Lanes::NONE);
@@ -183,7 +215,9 @@ impl<'a> Samples<'a> {
         to_block(&rows, &mut self.values[1..=bits]);
         // Each lane neglects some rules, since one that fires all the time keeps others from it.
         let mut half = || Lanes::random(&mut self.random);
-        let neglected = Vec::from_iter(self.fired.iter().map(|_| half() & half()));
+        let mut neglected = Vec::from_iter(self.fired.iter().map(|_| half() & half()));
+        // Half of them tire of a rule that they have taken, and so leave much undone.
+        let tires = half();
         let (mut order, mut rows) = (Vec::from_iter(0..self.fired.len()), Vec::new());
         let (mut steps, mut ticks, mut moved) = (0, 0, Lanes::NONE);
         for _ in 0..2 * length {
@@ -203,6 +237,8 @@ impl<'a> Samples<'a> {
                 if changed.is_empty() {
                     continue;
                 }
+                neglected[rule] =
+                    neglected[rule] | (changed & tires & Lanes::random(&mut self.random));
                 changed.iter().for_each(|lane| origins[lane].rules[ticks] = Some(rule as u16));
                 (steps, ticks, moved, is_enabled) =
                     (steps + changed.count(), ticks + 1, moved | changed, true);
@@ -247,10 +283,11 @@ impl<'a> Samples<'a> {
 
     /// Notes a sample as one to start from.
     fn file(&mut self, id: SampleId) {
-        let (tier, Origin { parent, rules }) = (self.tier(id), self.store.origins[id as usize]);
-        let tier = &mut self.tiers[tier];
-        tier.roots.extend(parent.is_none().then_some(id));
-        rules.iter().flatten().for_each(|&rule| tier.reached_by[usize::from(rule)].push(id));
+        let (tier, origin) = (self.tier(&[id]), self.store.origins[id as usize]);
+        let before = origin.parent.map_or(Tally::default(), |it| self.tallies[it as usize]);
+        let tally = origin.rules.iter().flatten().fold(before, |all, &it| all.with(it.into()));
+        self.tallies.push(tally);
+        self.tiers[tier].add(id, origin, tally);
     }
 
     /// Adds the states of a run, as far as the instance has them.

@@ -4,7 +4,9 @@ mod prune;
 mod refute;
 
 use super::claims::{ClaimId, Claims, Duty, Kind};
-use super::learn::{Counterexample, Forbidden, Lifted, Pool, Scanner, Taste, Vocabulary, cheapest};
+use super::learn::{
+    Counterexample, Cube, Forbidden, Lifted, Pool, Scanner, Taste, Vocabulary, cheapest,
+};
 use super::prover::{Answer, Prover};
 use super::sample::{Chaser, Samples};
 use super::setting::Setting;
@@ -19,6 +21,9 @@ const FIRST_SAMPLING: u64 = 1_000_000;
 const SAMPLING_SHARE: u64 = 30;
 /// A lemma this dear is more often a sign that the one before it is false.
 const SUSPECT: u32 = 75;
+const DEAR: u32 = 95;
+const CHEAP: u32 = 60;
+const FIRST_PATIENCE: usize = 4;
 /// So is this number of counterexamples to one lemma.
 const DOUBTFUL: usize = 3;
 
@@ -40,10 +45,14 @@ pub(super) struct Search<'a> {
     pub claims: Claims,
     pub prover: Prover<'a>,
     samples: Samples<'a>,
-    chaser: Chaser<'a>,
+    /// For the least sizes, and for the prover's.
+    chasers: [Chaser<'a>; 2],
     vocabulary: Vocabulary,
     /// Lemmas that no sample refutes, but whose duties could not be met.
     banned: Vec<Forbidden>,
+    /// Lemmas that have led to too many dear ones, and how many that is.
+    suspects: Vec<Forbidden>,
+    patience: usize,
     /// The properties that have no finding yet, and may still get one.
     pub open: Vec<usize>,
     findings: Vec<(usize, Finding)>,
@@ -51,7 +60,7 @@ pub(super) struct Search<'a> {
     latest: Option<(Box<Counterexample>, ClaimId)>,
     /// The work that sampling has had, or `None` if there is nothing to sample.
     sampled: Option<u64>,
-    is_directed: bool,
+    walks: usize,
     /// How often the instance has grown, and whether no step has broken a lemma since.
     growths: usize,
     has_just_grown: bool,
@@ -83,14 +92,16 @@ impl<'a> Search<'a> {
             claims,
             prover: Prover::new(setting, &setting.sizes, budget)?,
             samples: Samples::new(setting, &setting.sampled(&setting.sizes), seed, budget)?,
-            chaser: Chaser::default(),
+            chasers: Default::default(),
+            suspects: Vec::new(),
+            patience: FIRST_PATIENCE,
             vocabulary: Vocabulary::new(setting),
             banned: Vec::new(),
             open: properties.to_vec(),
             findings: Vec::new(),
             latest: None,
             sampled: Some(0),
-            is_directed: false,
+            walks: 0,
             growths: 0,
             has_just_grown: false,
         })
@@ -154,8 +165,10 @@ impl<'a> Search<'a> {
             return Ok(());
         }
         let (setting, old) = (self.setting, self.prover.sizes());
-        let mut sizes = setting
-            .each_size(|sort| old[sort].max(universe.and_then(|it| it.sizes[sort]).unwrap_or(0)));
+        // The checker may not have had the time to make its flaw small.
+        let wanted = |sort| universe.and_then(|it| it.sizes.get(sort).copied()?).unwrap_or(0);
+        let mut sizes =
+            setting.each_size(|it| wanted(it).clamp(old[it], old[it] + (2 << self.growths)));
         // A flaw that fits the sizes has numbers beyond the window.
         if sizes == old && universe.is_some() {
             let sorts = &setting.protocol.signature.sorts;
@@ -238,10 +251,10 @@ impl<'a> Search<'a> {
         if self.claims[id].counterexamples >= DOUBTFUL && self.chase(id)? {
             return Ok(());
         }
-        if !self.learn(id, duty, &found, self.taste)?
-            && !self.learn(id, duty, &found, Taste { is_wide: true, ..self.taste })?
-        {
+        if !self.learn(id, duty, &found)? {
             self.give_up(id);
+        } else if self.claims[id].dear_lemmas > self.patience && !self.claims[id].is_dropped {
+            self.set_aside(id);
         }
         self.latest = Some((found, id));
         Ok(())
@@ -257,35 +270,67 @@ impl<'a> Search<'a> {
         }
     }
 
-    /// Says whether the counterexample has led to a new lemma, or to a sample that refutes the claim.
-    fn learn(
-        &mut self,
-        id: ClaimId,
-        duty: Duty,
-        found: &Counterexample,
-        taste: Taste,
-    ) -> Limited<bool> {
-        let (setting, signature) = (self.setting, &self.setting.protocol.signature);
-        let mut lifted = Lifted::new(setting, found, &self.claims[id].forbidden, self.budget)?;
-        let pool = Pool::new(setting, &mut lifted, &mut self.vocabulary, taste)?;
-        let mut scanner = Scanner { samples: &mut self.samples, vocabulary: &mut self.vocabulary };
-        if let Some(sample) = scanner.find(&pool.lifted)?
-            && self.refute(id, duty, sample.id)?
-        {
-            return Ok(true);
+    /// A lemma that keeps calling for dear ones is most likely false, though no sample says so.
+    fn set_aside(&mut self, id: ClaimId) {
+        if matches!(self.claims[id].kind, Kind::Lemma(..)) {
+            self.suspects.push(self.claims[id].forbidden.clone());
+            self.claims.drop(id);
         }
-        let (claims, banned) = (&self.claims, &self.banned);
-        let is_banned = |cube: &_, scanner: &Scanner| {
-            let new = Forbidden::of(cube, scanner.vocabulary, signature);
-            banned.contains(&new) || claims.lemmas().iter().any(|&it| claims[it].forbidden == new)
-        };
-        let mut scanner = Scanner { samples: &mut self.samples, vocabulary: &mut self.vocabulary };
-        let Some((cube, price)) = cheapest(&mut scanner, &pool, &is_banned)? else {
-            return Ok(false);
-        };
+        if self.suspects.len() > 2 * self.patience || !self.claims[id].is_dropped {
+            self.suspects.clear();
+            self.patience += self.patience / 2;
+            self.claims[id].dear_lemmas = 0;
+        }
+        let needed = self.claims.closure(&self.claims.parts(|own| self.open.contains(&own)));
+        for other in self.claims.lemmas() {
+            let is_idle = !needed.contains(&other) || self.suspects.is_empty();
+            if self.claims[other].price >= SUSPECT && is_idle && !self.claims.is_proved(&[other]) {
+                self.claims.drop(other);
+            }
+        }
+    }
+
+    /// Says whether the counterexample has led to a new lemma, or to a sample that refutes the claim.
+    fn learn(&mut self, id: ClaimId, duty: Duty, found: &Counterexample) -> Limited<bool> {
+        let (setting, signature) = (self.setting, &self.setting.protocol.signature);
+        let mut best: Option<(Cube, u32)> = None;
+        let stages = [(false, CHEAP), (true, CHEAP), (false, u32::MAX), (true, u32::MAX)];
+        for (is_wide, most) in stages.into_iter().skip(usize::from(self.taste.is_wide)) {
+            let mut lifted = Lifted::new(setting, found, &self.claims[id].forbidden, self.budget)?;
+            let pool = Pool::new(
+                setting,
+                &mut lifted,
+                &mut self.vocabulary,
+                Taste { is_wide, ..self.taste },
+            )?;
+            let mut scanner =
+                Scanner { samples: &mut self.samples, vocabulary: &mut self.vocabulary };
+            if let Some(sample) = scanner.find(&pool.lifted)?
+                && self.refute(id, duty, sample.id)?
+            {
+                return Ok(true);
+            }
+            let (claims, banned) = (&self.claims, [&self.banned, &self.suspects]);
+            let is_banned = |cube: &_, scanner: &Scanner| {
+                let new = Forbidden::of(cube, scanner.vocabulary, signature);
+                banned.iter().any(|it| it.contains(&new))
+                    || claims.lemmas().iter().any(|&it| claims[it].forbidden == new)
+            };
+            let mut scanner =
+                Scanner { samples: &mut self.samples, vocabulary: &mut self.vocabulary };
+            best = best
+                .into_iter()
+                .chain(cheapest(&mut scanner, &pool, most, &is_banned)?)
+                .min_by_key(|it| it.1);
+            if best.as_ref().is_some_and(|it| it.1 < DEAR) {
+                break;
+            }
+        }
+        let Some((cube, price)) = best else { return Ok(false) };
         let (forbidden, tested) =
             (Forbidden::of(&cube, &self.vocabulary, signature), self.samples.store.all.0.len());
         self.claims.add(Kind::Lemma(cube, tested), forbidden, price, &setting.protocol);
+        self.claims[id].dear_lemmas += usize::from(price >= DEAR);
         if price >= SUSPECT && !self.chase(id)? && !self.samples.is_full() {
             self.attack(id)?;
             self.purge()?;

@@ -17,13 +17,19 @@ const FIRST_CHASE: u64 = 10_000_000;
 const IMPROVING_WORK: u64 = 50_000_000;
 
 impl Search<'_> {
-    /// Every other walk tries to refute the claim at hand.
+    /// Every other walk tries to refute the claim at hand, and some start like the last counterexample.
     pub(super) fn sample(&mut self, before: u64, id: ClaimId) -> Limited<()> {
         let start = self.budget.spent();
         self.budget.enter(Phase::Sampling);
         let known = self.samples.store.len();
-        self.is_directed = !self.is_directed;
-        let has_states = self.is_directed && self.attack(id)? || self.samples.walk()?;
+        self.walks += 1;
+        let has_constants = self.setting.constants.contains(&true);
+        let has_states = match (self.walks % 4, &self.latest) {
+            (0, Some((found, _))) if has_constants => {
+                self.samples.walk_like(&found.state).map(|()| true)?
+            }
+            (turn, _) => turn % 2 == 1 && self.attack(id)? || self.samples.walk()?,
+        };
         self.purge()?;
         // Walks that find nothing new are made ever less often.
         let penalty = if self.samples.store.len() == known { before / 2 } else { 0 };
@@ -40,19 +46,22 @@ impl Search<'_> {
         self.samples.walk_near(&near).map(|()| true)
     }
 
-    /// Says whether the solver has found a run that refutes a lemma. It is asked once for each, while
-    /// it has had no more than its share of the work.
+    /// Says whether the solver has found a run that refutes a lemma. It is asked once in the least
+    /// sizes, and once in the prover's if the lemma has led to dear ones, while it has had no more than
+    /// its share of the work.
     pub(super) fn chase(&mut self, id: ClaimId) -> Limited<bool> {
-        let claim = &mut self.claims[id];
-        let may_work = self.chaser.work * 100
-            < self.budget.spent().saturating_sub(FIRST_CHASE) * CHASING_SHARE;
-        if !may_work
-            || !matches!(claim.kind, Kind::Lemma(..))
-            || std::mem::replace(&mut claim.is_chased, true)
-        {
+        let (claim, setting) = (&mut self.claims[id], self.setting);
+        let work: u64 = self.chasers.iter().map(|it| it.work).sum();
+        let may_work = work * 100 < self.budget.spent().saturating_sub(FIRST_CHASE) * CHASING_SHARE;
+        let is_due = claim.chases == 0 || claim.chases == 1 && claim.dear_lemmas >= 2;
+        if !may_work || !is_due || !matches!(claim.kind, Kind::Lemma(..)) {
             return Ok(false);
         }
-        let found = self.chaser.chase(self.setting, &claim.forbidden.states(), self.budget)?;
+        let sizes = if claim.chases == 0 { &setting.least } else { self.prover.sizes() };
+        let (sizes, chaser) =
+            (setting.each_size(|sort| sizes[sort]), &mut self.chasers[claim.chases]);
+        claim.chases += 1;
+        let found = chaser.chase(setting, &sizes, &claim.forbidden.states(), self.budget)?;
         let Some(run) = found else { return Ok(false) };
         let states = self.samples.add_run(&run);
         self.samples.walk_from(&states, 16)?;

@@ -88,7 +88,11 @@ impl<'p> Examples<'p> {
             self.setting().is_some_and(|it| it.has_state(formula, size, budget) == Ok(true))
         };
         let by_solver = || budget.left() > 0 && [1, 2, 3].into_iter().any(solves);
-        if self.setting.get().is_some() { by_solver() || by_values() } else { by_values() || by_solver() }
+        if self.setting.get().is_some() {
+            by_solver() || by_values()
+        } else {
+            by_values() || by_solver()
+        }
     }
 }
 

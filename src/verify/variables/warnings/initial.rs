@@ -88,10 +88,16 @@ fn blame(protocol: &Protocol) -> String {
 
 fn warn_of_tiny_sorts(examples: &Examples, lint: &mut Lint, budgets: &[Budget; 2]) {
     let (protocol, signature) = (examples.protocol, &examples.protocol.signature);
-    for (id, sort) in signature.sorts.iter().enumerate().filter(|it| it.1.is_sized) {
-        if id == PROCESSES && (signature.processes.is_some() || !protocol.has_processes()) {
-            continue;
-        }
+    let is_fixed = signature.processes.is_some() || !protocol.has_processes();
+    let sized = signature.sorts.iter().enumerate().filter(|it| it.1.is_sized);
+    let free = Vec::from_iter(sized.filter(|it| it.0 != PROCESSES || !is_fixed));
+    // Mostly one state shows that none is tiny.
+    let large = free.iter().map(|&(id, it)| has_more(id, signature.least_size(id) + 1, it.kind));
+    if examples.has(&Expr::all(large.chain([protocol.initial.clone()])), &Budget::of(SOLVING_WORK))
+    {
+        return;
+    }
+    for (id, sort) in free {
         let least = signature.least_size(id);
         let has_at_most =
             |size: usize| is_excluded(examples, has_more(id, size, sort.kind), budgets);
