@@ -8,6 +8,5 @@ pub(crate) mod lemmas;
 pub(crate) mod meaning;
 pub(crate) mod reach;
 pub(crate) mod separator;
-pub(crate) mod sorted;
 pub(crate) mod states;
 pub(crate) mod translate;

@@ -5,7 +5,8 @@ use indexmap::IndexSet;
 use super::{LEMMA_WORK, Turns, facts};
 use crate::budget::Limited;
 use crate::check::formulas::{Checked, prove_together};
-use crate::engine::lemmas::{self, Portfolio, Vocabularies};
+use crate::engine::lemmas;
+use crate::engine::lemmas::plain::{Portfolio, Vocabularies};
 use crate::formula::Expr;
 use crate::invariant::{Invariant, Proof, Stage, Verdict};
 

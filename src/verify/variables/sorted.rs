@@ -7,7 +7,8 @@ use std::thread::Scope;
 use super::{Turns, facts};
 use crate::budget::{Budget, Limited, Phase, Stop};
 use crate::check::formulas::{self, Claim};
-use crate::engine::sorted::{self, Portfolio, Setting};
+use crate::engine::lemmas;
+use crate::engine::lemmas::sorted::{Portfolio, Setting};
 use crate::formula::{Expr, Universe};
 use crate::invariant::{Obstacle, Stage};
 use crate::verify::judge::Finding;
@@ -79,14 +80,14 @@ impl<'a> Turns<'a, '_> {
                 for (property, finding) in findings {
                     match finding {
                         _ if !self.open.contains(&property) => {}
-                        sorted::Finding::Violation(run) if self.variables.protocol.is_plain() => {
+                        lemmas::Finding::Violation(run) if self.variables.protocol.is_plain() => {
                             self.accept_runs(vec![(property, run)])?
                         }
-                        sorted::Finding::Violation(run) => {
+                        lemmas::Finding::Violation(run) => {
                             self.accept_anyway(property, Finding::Run(run, false))?
                         }
-                        sorted::Finding::Candidate(texts) if texts.len() >= most => end = 0,
-                        sorted::Finding::Candidate(texts) => candidates.push((property, texts)),
+                        lemmas::Finding::Proof(texts) if texts.len() >= most => end = 0,
+                        lemmas::Finding::Proof(texts) => candidates.push((property, texts)),
                     }
                 }
                 let flaws = self.try_candidates(candidates)?;

@@ -4,7 +4,7 @@ use std::cell::OnceCell;
 
 use crate::budget::{Budget, Limited};
 use crate::check::formulas::{Finding, flaws, is_valid};
-use crate::engine::sorted::Setting;
+use crate::engine::lemmas::sorted::Setting;
 use crate::engine::states::some_state;
 use crate::error::processes;
 use crate::formula::{Expr, PROCESSES, Universe, print};
@@ -88,11 +88,9 @@ impl<'p> Examples<'p> {
             self.setting().is_some_and(|it| it.has_state(formula, size, budget) == Ok(true))
         };
         let by_solver = || budget.left() > 0 && [1, 2, 3].into_iter().any(solves);
-        if self.setting.get().is_some() {
-            by_solver() || by_values()
-        } else {
-            by_values() || by_solver()
-        }
+        let mut ways: [&dyn Fn() -> bool; 2] = [&by_values, &by_solver];
+        ways.rotate_left(usize::from(self.setting.get().is_some()));
+        ways.iter().any(|way| way())
     }
 }
 

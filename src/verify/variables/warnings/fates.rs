@@ -3,7 +3,8 @@
 use super::ask::{CHECKING_WORK, WORK, excludes, forbidden};
 use crate::budget::Budget;
 use crate::check::formulas::{self, Claim};
-use crate::engine::lemmas::{Finding, Portfolio, Vocabularies};
+use crate::engine::lemmas::Finding;
+use crate::engine::lemmas::plain::{Portfolio, Vocabularies};
 use crate::engine::states::Bugs;
 use crate::formula::{Binder, Expr, Type, Variable};
 use crate::model::variables::{Protocol, Rule, Update};

@@ -4,7 +4,7 @@ use super::ask::{
     CHECKING_WORK, Examples, LARGEST, SOLVING_WORK, among, is_impossible, most_processes,
 };
 use crate::budget::Budget;
-use crate::engine::sorted::Setting;
+use crate::engine::lemmas::sorted::Setting;
 use crate::error::{processes, quote};
 use crate::formula::{Binder, Comparison, Expr, PROCESSES, SortId, SortKind, Type, Universe};
 use crate::model::Lint;

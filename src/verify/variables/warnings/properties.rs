@@ -6,7 +6,7 @@ use super::ask::{
     CHECKING_WORK, Examples, SOLVING_WORK, WORK, first_with, is_impossible, universes,
 };
 use crate::budget::Budget;
-use crate::engine::lemmas::unproducible;
+use crate::engine::lemmas::plain::unproducible;
 use crate::formula::{Binder, Comparison, Expr, NONE, Type, Value};
 use crate::model::Lint;
 use crate::model::variables::{Property, Protocol, Written};

@@ -1,9 +1,0 @@
-//! Decides obligations, by propagation or by a solver.
-
-mod clauses;
-mod frame;
-mod goal;
-mod order;
-mod prover;
-
-pub(super) use prover::{Prover, Verdict};
