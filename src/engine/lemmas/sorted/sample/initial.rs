@@ -2,11 +2,14 @@
 //! keep them initial spread those out.
 
 use fastrand::Rng;
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::lanes::{LANES, Lanes, Program, value};
 use super::moves::one_of;
 use crate::budget::Limited;
 use crate::engine::lemmas::sorted::ground::{Bit, Grounder, Solver};
+use crate::formula::VariableId;
 
 /// The states that the solver is asked for at a time.
 const SEEDS: usize = 8;
@@ -22,6 +25,40 @@ pub(super) struct Initial<'a> {
     program: Program,
     /// For each variable, how many changes were tried, and how many of those held in some lane.
     changes: Vec<[usize; 2]>,
+}
+
+/// For each lane, a value that many cells of a variable get. A guard may ask for a map that is `none`
+/// nearly everywhere, which cells that are drawn one by one hardly ever make.
+struct Habit {
+    usual: SmallVec<[Lanes; 8]>,
+    /// The lanes in which half of the cells get it, and those in which nearly all do.
+    mild: Lanes,
+    strong: Lanes,
+}
+
+impl Habit {
+    /// It is mostly the value of a global of the same type, if there is one.
+    fn new(grounder: &Grounder, id: VariableId, values: &[Lanes], random: &mut Rng) -> Habit {
+        let (all, cells) = (&grounder.instance.signature.variables, &grounder.instance.variables);
+        let is_alike = |&it: &usize| all[it].arity() == 0 && all[it].values == all[id].values;
+        let globals = Vec::from_iter((0..all.len()).filter(|it| *it != id && is_alike(it)));
+        let mut usual = one_of(cells[id].width.max(2), random);
+        if let Some(global) = random.choice(globals) {
+            let lanes = Lanes::random(random) | Lanes::random(random);
+            let places = usual.iter_mut().zip(cells[global].bits(0));
+            places.for_each(|(own, place)| *own = own.with(lanes, values[1 + place]));
+        }
+        let [has_any, is_strong] = [(); 2].map(|()| Lanes::random(random));
+        let has_any = if all[id].arity() == 0 { Lanes::NONE } else { has_any };
+        Habit { usual, mild: has_any & !is_strong, strong: has_any & is_strong }
+    }
+
+    fn draw(&self, random: &mut Rng) -> SmallVec<[Lanes; 8]> {
+        let [one, two, three] = [(); 3].map(|()| Lanes::random(random));
+        let is_usual = (self.mild & one) | (self.strong & (one | two | three));
+        let new = one_of(self.usual.len(), random).into_iter().zip(&self.usual);
+        new.map(|(new, &usual)| new.with(is_usual, usual)).collect()
+    }
 }
 
 impl<'a> Initial<'a> {
@@ -149,7 +186,8 @@ impl<'a> Initial<'a> {
         });
         cells.extend_from_within(..);
         random.shuffle(&mut cells);
-        let mut left = MAX_CHANGES;
+        cells.sort_by_key(|it| !variables[it.0].indices.is_empty());
+        let (mut left, mut habits) = (MAX_CHANGES, FxHashMap::default());
         for (id, cell) in cells {
             let [tried, held] = &mut self.changes[id];
             if left == 0 || *tried >= TRIES * (1 + 2 * *held) {
@@ -157,8 +195,9 @@ impl<'a> Initial<'a> {
             }
             grounder.budget.spend(self.program.cost)?;
             let places = variables[id].bits(cell);
-            let (nodes, new) =
-                (places.start + 1..places.end + 1, one_of(places.len().max(2), random));
+            let habit =
+                habits.entry(id).or_insert_with(|| Habit::new(grounder, id, values, random));
+            let (nodes, new) = (places.start + 1..places.end + 1, habit.draw(random));
             let old = values[nodes.clone()].to_vec();
             values[nodes.clone()].copy_from_slice(&new[..places.len()]);
             self.program.run(&grounder.circuit, values);
