@@ -219,3 +219,22 @@ fn a_queue_lock_is_proved_without_a_word_on_cycles() {
     assert_eq!(verdicts(&saved.expect(0, &[]).json()), ["safe"]);
     piped(&["check", &fault("mcs.toml"), "-"], &saved.out).expect(0, &["the proof holds"]);
 }
+
+#[test]
+fn a_proof_may_count_for_each_index_or_repeat_the_start_or_rest_on_definitions() {
+    for (file, said, bug) in [
+        (
+            "guests-per-room.toml",
+            "count(p. at[p] = r) = guests[r]",
+            ["guests[r] = 0\"", "guests[r] <= 1\""],
+        ),
+        ("fox-and-fence.toml", "exists f: fence.", ["gate[fox, a]", "gate[a, fox]"]),
+        ("defined-relations.toml", "exists", ["b >= promised[p] and ", ""]),
+    ] {
+        let saved = synth(&["--json", &fault(file)]);
+        saved.expect(0, &[said]);
+        piped(&["check", &fault(file), "-"], &saved.out).expect(0, &["the proof holds"]);
+        let broken = std::fs::read_to_string(fault(file)).unwrap().replace(bug[0], bug[1]);
+        piped(&["-"], &broken).expect(1, &["unsafe"]);
+    }
+}

@@ -86,6 +86,9 @@ fn every_sample_has_a_run_also_after_the_instance_has_grown() {
         samples.walk().unwrap();
         samples.grow(&setting.sizes).unwrap();
         samples.walk().unwrap();
+        if let Some(last) = samples.store.len().checked_sub(1) {
+            samples.walk_like(&samples.state(last as u32).unwrap()).unwrap();
+        }
         for id in (0..samples.store.len()).rev().step_by(1 + samples.store.len() / 4) {
             let run = samples.run_to(id as u32).unwrap();
             assert_is_run(&protocol, &run, &sorted_text(seed));
@@ -138,7 +141,8 @@ fn a_lemma_excludes_its_counterexample_and_no_sample_and_has_nothing_to_spare() 
                 continue;
             };
             let mut lifted = Lifted::new(&setting, &found, &claims[id].forbidden, &budget).unwrap();
-            let pool = Pool::new(&setting, &mut lifted, &mut vocabulary, TASTE).unwrap();
+            let taste = Taste { is_wide: rule % 2 == 1, ..TASTE };
+            let pool = Pool::new(&setting, &mut lifted, &mut vocabulary, taste).unwrap();
             let scanner = &mut Scanner { samples: &mut samples, vocabulary: &mut vocabulary };
             let Some((cube, _)) = cheapest(scanner, &pool, u32::MAX, &|_, _| false).unwrap() else {
                 continue;

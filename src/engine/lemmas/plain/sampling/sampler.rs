@@ -232,3 +232,30 @@ impl Pairs {
         true
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use rustc_hash::FxHashSet;
+
+    use super::*;
+
+    #[test]
+    fn a_state_is_novel_exactly_if_some_two_of_its_values_are_new_together() {
+        let (mut random, cells) =
+            (Rng::with_seed(0), Vec::from_iter((0..20).map(|it| (4 * it, 3))));
+        let (seen, last) = (vec![0; 80 * 2], vec![OPEN; 20]);
+        let mut pairs = Pairs { cells, words: 2, seen, last, features: vec![0; 2] };
+        let (mut state, mut known, mut novel) = (vec![OPEN; 20], FxHashSet::default(), 0);
+        for _ in 0..2000 {
+            for _ in 0..random.usize(..4) {
+                state[random.usize(..20)] = random.choice([0, 1, 2, 3, 4, OPEN]).unwrap();
+            }
+            let values = state.iter().enumerate().filter(|it| *it.1 != OPEN);
+            let (values, before) = (values.map(|(cell, &code)| (cell, code.min(3))), known.len());
+            known.extend(values.clone().flat_map(|one| values.clone().map(move |it| (one, it))));
+            assert_eq!(pairs.add(&state), known.len() > before);
+            novel += usize::from(known.len() > before);
+        }
+        assert!((100..1500).contains(&novel), "{novel}");
+    }
+}
