@@ -26,6 +26,7 @@ use crate::model::lower::WordForm;
 use states::Sheet;
 
 pub(super) const NO_LEMMA: &str = "No state at all is unsafe, so no lemma is needed.";
+const IN_RANGE: &str = "No step puts a number outside its type.";
 const LISTED: &str = "No other state can be reached, and none of these is unsafe.";
 const NO_PAIR: &str =
     "No unsafe state has as many processes as an initial one, so no invariant is needed.";
@@ -75,7 +76,14 @@ impl Teller {
         verdict: &Verdict,
         variables: &Variables,
     ) -> Vec<Block> {
+        let is_range =
+            variables.protocol.properties.iter().any(|it| it.is_derived && it.name == property);
         match verdict {
+            Verdict::Safe(proof) if is_range && proof.is_made_of_formulas() => {
+                let lemmas =
+                    if proof.invariants.is_empty() { Vec::new() } else { self.by_lemmas(proof) };
+                [Block::Prose(IN_RANGE.to_string())].into_iter().chain(lemmas).collect()
+            }
             Verdict::Safe(proof) if proof.stage == Stage::Listing => {
                 vec![Block::Prose(LISTED.to_string())]
             }

@@ -13,6 +13,7 @@ use indexmap::IndexMap;
 use super::checking::{Pass, objections};
 use super::options::{Options, stopped};
 use super::range;
+use crate::budget::Phase;
 use crate::check::Objection;
 use crate::error::{Error, ErrorKind, count, list, quote};
 use crate::input;
@@ -159,6 +160,7 @@ fn confirm(
     };
     let mut verdicts = Vec::from_iter(pass.iter().map(|it| (it.property, it.verdict.clone())));
     let found = options.run(given, &task, |budget| {
+        budget.enter(Phase::Checking);
         let check = || objections(&model.body, &mut verdicts, options.threads(), budget);
         budget.attempt(work, check).map_err(|stop| stopped(given, stop, budget))
     })?;

@@ -32,7 +32,7 @@ use sorted::Sorted;
 
 /// The rounds of a run without a timeout.
 const ROUNDS: u32 = 8;
-/// Those of them in which a plain model has the search over several sorts too.
+/// Those of them in which a plain model has the search over several sorts too, at least.
 const PLAIN_ROUNDS: u32 = 5;
 /// The work of the first round: for lemmas, for bugs, and for each property on the word form.
 const LEMMA_WORK: u64 = 2_000_000;
@@ -171,7 +171,8 @@ impl<'a> Turns<'a, '_> {
             let has_words =
                 is_plain && options.stage.is_none() && self.word_turn(WORD_WORK * scale)?;
             let has_sorts = !is_plain
-                || options.stage != Some(Stage::Bugs) && (is_endless || round < PLAIN_ROUNDS);
+                || options.stage != Some(Stage::Bugs)
+                    && (is_endless || round < PLAIN_ROUNDS || sorted.is_promising());
             if has_sorts && (round > 1 || self.is_stuck()) {
                 self.sorted_turn(sorted, SORTED_WORK[usize::from(is_plain)] * scale, usize::MAX)?;
             }

@@ -36,6 +36,11 @@ impl Sorted<'_, '_> {
         self.searches.as_ref().map_or(has_not_started, |searches| searches.is_open(property))
     }
 
+    /// Whether they have proved something in a small instance, and so are worth more time.
+    pub fn is_promising(&self) -> bool {
+        self.searches.as_ref().is_some_and(|searches| searches.has_grown)
+    }
+
     pub fn obstacle(&self) -> Option<Obstacle> {
         self.searches.as_ref()?.obstacle()
     }

@@ -57,6 +57,8 @@ pub(crate) struct Portfolio {
     threads: usize,
     /// The work of the rounds so far, each as much as its busiest search has had.
     work: u64,
+    /// Whether some search has had a candidate turned down.
+    pub has_grown: bool,
 }
 
 impl Portfolio {
@@ -89,7 +91,7 @@ impl Portfolio {
                 workers.push(Worker { orders, reports, rejection: None, status, start });
             }
         }
-        Portfolio { workers, threads, work: 0 }
+        Portfolio { workers, threads, work: 0, has_grown: false }
     }
 
     /// Whether a finding on the property may still come.
@@ -136,6 +138,7 @@ impl Portfolio {
 
     /// The checker has turned down a candidate of that search.
     pub fn reject(&mut self, search: usize, flaw: Option<Universe>) {
+        self.has_grown = true;
         let rejection = &mut self.workers[search].rejection;
         *rejection = Some(rejection.take().flatten().or(flaw));
     }
