@@ -114,12 +114,24 @@ impl Setting {
     }
 
     /// The sizes of the samples for proofs at these sizes. A clock ends a walk when it leaves its
-    /// window, so that grows faster.
+    /// window, so that grows faster. Once a candidate has failed, so does a sort that is counted: a
+    /// majority of four leaves out no more than one of three does.
     pub(super) fn sampled(&self, sizes: &[usize]) -> Vec<usize> {
         self.each_size(|sort| match self.protocol.signature.sorts[sort].is_sized {
-            true => sizes[sort] + 1,
+            true => {
+                sizes[sort]
+                    + 1
+                    + usize::from(
+                        sizes != self.sizes && sizes[sort] % 2 == 1 && self.is_counted(sort),
+                    )
+            }
             false => sizes[sort] + 1 + 3 * (sizes[sort] - self.sizes[sort]),
         })
+    }
+
+    fn is_counted(&self, sort: SortId) -> bool {
+        let counts = |part: &Expr| matches!(part, Expr::Count(binder, _) if binder.types.iter().any(|it| it.sort() == Some(sort)));
+        self.protocol.formulas().any(|formula| formula.has(counts))
     }
 
     pub(super) fn start<'a>(

@@ -1,4 +1,4 @@
-//! One way to write each atom, so that equal ones are found equal.
+//! One way to write each atom, so that equal ones are found equal, and one to say it.
 
 use crate::formula::{ABSENT, Comparison, Expr, Signature, Type};
 
@@ -91,4 +91,45 @@ pub(super) fn normalized(mut atom: Expr, truth: bool) -> Option<(Expr, bool)> {
     };
     let (left, right) = if is_swapped { (right, left) } else { (left, right) };
     Some((Expr::Compare(how, left, right), truth == is_kept))
+}
+
+/// A literal with its negation pushed inwards, and with `<` rather than `>` unless that puts a
+/// literal first.
+pub(super) fn said(atom: &Expr, truth: bool) -> Expr {
+    match (atom, truth) {
+        (Expr::Not(inner), _) => said(inner, !truth),
+        _ if atom.as_majority().is_some() => {
+            if truth {
+                atom.clone()
+            } else {
+                atom.clone().negated()
+            }
+        }
+        (Expr::Or(parts), false) => Expr::all(parts.iter().map(|it| said(it, false))),
+        (Expr::And(parts), false) => Expr::some(parts.iter().map(|it| said(it, false))),
+        (Expr::Implies(left, right), false) => Expr::all([said(left, true), said(right, false)]),
+        (Expr::Forall(binder, body), false) => binder.exists(said(body, false)),
+        (Expr::Exists(binder, body), false) => binder.forall(said(body, false)),
+        (Expr::Compare(how, left, right), _) => {
+            let (how, left, right) =
+                (if truth { *how } else { how.negated() }, (**left).clone(), (**right).clone());
+            let mirrored = match how {
+                Comparison::Less => Comparison::Greater,
+                Comparison::AtMost => Comparison::AtLeast,
+                Comparison::Greater => Comparison::Less,
+                Comparison::AtLeast => Comparison::AtMost,
+                same => same,
+            };
+            let is_falling = matches!(how, Comparison::Greater | Comparison::AtLeast)
+                && !atom.has(|it| matches!(it, Expr::Count(..)));
+            match (&left, &right) {
+                (Expr::Integer(_), _) => Expr::compare(mirrored, right, left),
+                (_, Expr::Integer(_)) => Expr::compare(how, left, right),
+                _ if is_falling => Expr::compare(mirrored, right, left),
+                _ => Expr::compare(how, left, right),
+            }
+        }
+        (_, true) => atom.clone(),
+        (_, false) => atom.clone().negated(),
+    }
 }

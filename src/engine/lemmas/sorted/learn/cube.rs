@@ -131,9 +131,7 @@ impl Vocabulary {
             (Binder::free([(bound, types[name].clone())], NAMES), Expr::some(parts));
         match universal.threshold {
             None => binder.forall(body),
-            Some(at) => {
-                self.templates.thresholds[at].of(Expr::Count(binder, Box::new(body)), NAMES)
-            }
+            Some(at) => self.templates.thresholds[at].of_those(binder, body, NAMES),
         }
     }
 }

@@ -1,5 +1,6 @@
 //! What a model says with counts. Its lemmas may say the same.
 
+use super::atoms::said;
 use super::counters;
 use crate::engine::lemmas::sorted::setting::Setting;
 use crate::formula::{Binder, Comparison, Expr, Type, Value};
@@ -10,9 +11,30 @@ pub(super) struct Threshold {
     pub over: Type,
     /// With `any` in the place of the number.
     formula: Expr,
+    /// If so, it says that the other values are no majority, which exactly half of all are enough for.
+    pub is_half: bool,
 }
 
 impl Threshold {
+    /// Said of the values that satisfy the body, where so many names are bound.
+    pub fn of_those(&self, binder: Binder, body: Expr, depth: usize) -> Expr {
+        match self.is_half {
+            true => Expr::majority(binder, said(&body, false)).negated(),
+            false => self.of(Expr::Count(binder, Box::new(body)), depth),
+        }
+    }
+
+    /// The one for half of all, if this is a majority.
+    fn half(&self) -> Option<Threshold> {
+        let Expr::Compare(Comparison::Greater, twice, all) = self.formula.clone() else {
+            return None;
+        };
+        let is_majority = *twice == Expr::Scale(2, Box::new(Expr::Any))
+            && matches!(&*all, Expr::Count(_, body) if **body == Expr::Bool(true));
+        let formula = Expr::Compare(Comparison::AtLeast, twice, all);
+        is_majority.then(|| Threshold { over: self.over.clone(), formula, is_half: true })
+    }
+
     /// Said of `number`, where so many names are bound.
     pub fn of(&self, number: Expr, depth: usize) -> Expr {
         let mut formula = self.formula.instantiated(&[], depth);
@@ -59,6 +81,9 @@ impl Templates {
                 templates.add(part, bound, &setting.constants);
             }
         });
+        templates
+            .thresholds
+            .extend(Vec::from_iter(templates.thresholds.iter().filter_map(Threshold::half)));
         templates.counted.extend(setting.guesses.iter().map(|it| (it.clone(), Vec::new())));
         templates.witnessed.extend(templates.thresholds.iter().map(|it| it.over.clone()));
         templates
@@ -122,7 +147,7 @@ fn threshold(comparison: &Expr, depth: usize, constants: &[bool]) -> Option<Thre
             );
             let formula =
                 Expr::compare(Comparison::Greater, Expr::Scale(2, Box::new(Expr::Any)), all);
-            return Some(Threshold { over: over.clone(), formula });
+            return Some(Threshold { over: over.clone(), formula, is_half: false });
         }
     };
     let mut formula = Expr::Compare(how, left, right);
@@ -133,7 +158,7 @@ fn threshold(comparison: &Expr, depth: usize, constants: &[bool]) -> Option<Thre
     });
     let formula = (formula.levels(0..depth.min(64)) == 0)
         .then(|| formula.instantiated(&vec![Expr::Any; depth], 0))?;
-    Some(Threshold { over: holes.pop()?.1, formula })
+    Some(Threshold { over: holes.pop()?.1, formula, is_half: false })
 }
 
 /// Takes out the counts that a step can change, and lists each with its factor and its type.

@@ -83,7 +83,14 @@ impl Universals {
                 let is_called_for = templates.witnessed.contains(values)
                     && (threshold.is_some() || thresholds.is_empty());
                 let base = base + UNCALLED * u32::from(!is_called_for);
-                for clause in least_clauses(&own, &|mask| enough[mask.count_ones() as usize]) {
+                // Where more than half satisfy a clause, the majority is on offer.
+                let is_half = threshold.is_some_and(|at| templates.thresholds[at].is_half);
+                let is_fit = |clause: &Clause| {
+                    let mask = clause.iter().fold(0, |all, &at| all | own[at].mask);
+                    !is_half || 2 * mask.count_ones() as usize == domain.len()
+                };
+                let clauses = least_clauses(&own, &|mask| enough[mask.count_ones() as usize]);
+                for clause in clauses.into_iter().filter(is_fit) {
                     if let Some(price) = price(&own, &clause) {
                         let is_circular = clause
                             .iter()

@@ -1,6 +1,6 @@
 //! Cubes as formulas, and those as a person would write them.
 
-use super::atoms::{fold, normalized};
+use super::atoms::{fold, normalized, said};
 use super::cube::{Cube, NAMES, Vocabulary};
 use crate::formula::{Binder, Chain, Comparison, Expr, Link, Signature, Type};
 
@@ -203,47 +203,6 @@ fn first_after(binder: &Binder) -> usize {
 fn renamed(expr: &Expr, order: &[usize], depth: usize) -> Expr {
     let new = |old| order.iter().position(|&it| it == old).map_or(Expr::Any, Expr::Bound);
     expr.instantiated(&Vec::from_iter((0..depth).map(new)), order.len())
-}
-
-/// A literal with its negation pushed inwards, and with `<` rather than `>` unless that puts a
-/// literal first.
-fn said(atom: &Expr, truth: bool) -> Expr {
-    match (atom, truth) {
-        (Expr::Not(inner), _) => said(inner, !truth),
-        _ if atom.as_majority().is_some() => {
-            if truth {
-                atom.clone()
-            } else {
-                atom.clone().negated()
-            }
-        }
-        (Expr::Or(parts), false) => Expr::all(parts.iter().map(|it| said(it, false))),
-        (Expr::And(parts), false) => Expr::some(parts.iter().map(|it| said(it, false))),
-        (Expr::Implies(left, right), false) => Expr::all([said(left, true), said(right, false)]),
-        (Expr::Forall(binder, body), false) => binder.exists(said(body, false)),
-        (Expr::Exists(binder, body), false) => binder.forall(said(body, false)),
-        (Expr::Compare(how, left, right), _) => {
-            let (how, left, right) =
-                (if truth { *how } else { how.negated() }, (**left).clone(), (**right).clone());
-            let mirrored = match how {
-                Comparison::Less => Comparison::Greater,
-                Comparison::AtMost => Comparison::AtLeast,
-                Comparison::Greater => Comparison::Less,
-                Comparison::AtLeast => Comparison::AtMost,
-                same => same,
-            };
-            let is_falling = matches!(how, Comparison::Greater | Comparison::AtLeast)
-                && !atom.has(|it| matches!(it, Expr::Count(..)));
-            match (&left, &right) {
-                (Expr::Integer(_), _) => Expr::compare(mirrored, right, left),
-                (_, Expr::Integer(_)) => Expr::compare(how, left, right),
-                _ if is_falling => Expr::compare(mirrored, right, left),
-                _ => Expr::compare(how, left, right),
-            }
-        }
-        (_, true) => atom.clone(),
-        (_, false) => atom.clone().negated(),
-    }
 }
 
 /// The first letter of a type's name, or the first two if only those tell it from the other types.

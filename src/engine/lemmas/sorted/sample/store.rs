@@ -126,15 +126,16 @@ impl Store {
         }
     }
 
-    /// The same samples in rows of so many bits, where `places` has the new place of each old one.
-    pub(super) fn embedded(&self, bits: usize, places: &[Option<usize>]) -> Store {
+    /// The first `count` samples in rows of so many bits, where `places` has the new place of each old one.
+    pub(super) fn embedded(&self, count: usize, bits: usize, places: &[Option<usize>]) -> Store {
         let mut larger = Store::new(bits);
-        for (id, origin) in (0..).zip(&self.origins) {
+        for (id, origin) in (0..).zip(&self.origins).take(count) {
             let own = (0..self.bits).filter(|&place| self.bit(id, place));
             larger.add(&larger.packed(own.filter_map(|place| places[place])), *origin);
         }
         for (old, new) in [(&self.telling, &mut larger.telling), (&self.all, &mut larger.all)] {
-            old.0.iter().flat_map(|block| &block.ids).for_each(|&id| new.push(id));
+            let ids = old.0.iter().flat_map(|block| &block.ids);
+            ids.filter(|&&id| (id as usize) < count).for_each(|&id| new.push(id));
         }
         larger.refresh();
         larger

@@ -72,11 +72,20 @@ impl<'a> Samples<'a> {
 
     /// Moves to a larger instance, and keeps all samples.
     pub fn grow(&mut self, sizes: &[usize]) -> Limited<()> {
+        self.rebuild(sizes, self.store.len())
+    }
+
+    /// Forgets all samples but the first so many.
+    pub fn truncate(&mut self, count: usize) -> Limited<()> {
+        self.rebuild(&self.grounder.instance.sizes.clone(), count)
+    }
+
+    fn rebuild(&mut self, sizes: &[usize], count: usize) -> Limited<()> {
         let mut larger =
             Samples::new(self.setting, sizes, self.random.u64(..), self.grounder.budget)?;
         self.grounder.budget.spend(self.store.len() * self.row.len() / 8)?;
         let places = self.grounder.instance.embedding(&larger.grounder.instance);
-        larger.store = self.store.embedded(larger.row.len(), &places);
+        larger.store = self.store.embedded(count, larger.row.len(), &places);
         (0..larger.store.len()).for_each(|id| larger.file(id as SampleId));
         std::mem::swap(&mut larger.fired, &mut self.fired);
         *self = larger;

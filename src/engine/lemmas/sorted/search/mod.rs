@@ -46,8 +46,10 @@ pub(super) struct Search<'a> {
     /// How often the instance has grown, and whether no step has broken a lemma since.
     growths: usize,
     has_just_grown: bool,
-    /// The lemmas from before that.
+    /// The claims of the candidate before that.
     inherited: Vec<ClaimId>,
+    /// The number of samples and the lemmas from before a state was tolerated, if one is.
+    sound: Option<(usize, Vec<ClaimId>)>,
 }
 
 impl<'a> Search<'a> {
@@ -88,6 +90,7 @@ impl<'a> Search<'a> {
             growths: 0,
             has_just_grown: false,
             inherited: Vec::new(),
+            sound: None,
         })
     }
 
@@ -144,12 +147,13 @@ impl<'a> Search<'a> {
             sizes = setting.each_size(|sort| old[sort] + 1);
         }
         self.prover = Prover::new(setting, &sizes, self.budget)?;
+        self.inherited = self.needed();
         self.claims.ledger.reopen();
-        self.inherited = self.claims.lemmas();
         (self.growths, self.has_just_grown) = (self.growths + 1, true);
         self.samples.grow(&setting.sampled(&sizes))?;
         self.vocabulary.forget_bits();
-        self.sampled = Some(self.budget.spent() * SAMPLING_SHARE / 100);
+        // The new sizes are sampled first, since the flaw may be that of a false lemma.
+        self.sampled = Some(self.budget.spent() * SAMPLING_SHARE / 140);
         Ok(())
     }
 
@@ -230,7 +234,10 @@ impl Logic for Search<'_> {
 
     fn learn(&mut self, id: ClaimId, duty: Duty, found: &Counterexample) -> Limited<bool> {
         self.latest = Some((found.clone(), id));
-        Ok(self.doubt(id, found)? || self.add_lemma(id, duty, found)?)
+        // A counterexample with more names than a lemma can have ends the claim, and not the search.
+        let budget = self.budget;
+        Ok(self.doubt(id, found)?
+            || budget.attempt(u64::MAX, || self.add_lemma(id, duty, found))? == Some(true))
     }
 
     /// Steps from samples have been tried while learning, so what is left is an initial state.

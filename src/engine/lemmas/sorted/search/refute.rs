@@ -3,10 +3,10 @@
 use super::Search;
 use crate::budget::{Limited, Phase};
 use crate::engine::lemmas::ledger::{ClaimId, Duty};
-use crate::engine::lemmas::search::{Finding, SAMPLING_SHARE};
-use crate::engine::lemmas::sorted::claims::Kind;
+use crate::engine::lemmas::search::Finding;
+use crate::engine::lemmas::sorted::claims::{Claim, Kind};
 use crate::engine::lemmas::sorted::learn::Scanner;
-use crate::engine::lemmas::sorted::sample::{SampleId, Samples};
+use crate::engine::lemmas::sorted::sample::SampleId;
 use crate::engine::lemmas::sorted::unroll::improve;
 use crate::formula::State;
 use crate::model::variables::Run;
@@ -76,9 +76,34 @@ impl Search<'_> {
     /// A true lemma may need an argument for each size, as one does that excludes every cycle of
     /// pointers. The state that breaks it at the next size is often harmless.
     pub(super) fn tolerate(&mut self, state: &State) -> Limited<()> {
+        self.sound.get_or_insert((self.samples.store.len(), self.claims.lemmas()));
         let start = self.samples.add_run(&Run { states: vec![state.clone()], steps: Vec::new() });
         (0..2).try_for_each(|_| self.samples.walk_from(&start, 40))?;
         self.purge()
+    }
+
+    /// A state that was tolerated has turned out to do harm, so the search goes on from before that.
+    fn take_back(&mut self) -> Limited<()> {
+        let (samples, lemmas) = self.sound.take().unwrap_or_default();
+        self.samples.truncate(samples)?;
+        self.vocabulary.forget_bits();
+        for id in self.claims.lemmas().into_iter().filter(|it| !lemmas.contains(it)) {
+            self.claims.drop(id);
+        }
+        for id in lemmas {
+            let Claim { kind: Kind::Lemma(cube, tested), forbidden, price, is_dropped, .. } =
+                &mut self.claims[id]
+            else {
+                continue;
+            };
+            *tested = 0;
+            if *is_dropped {
+                let (kind, forbidden, price) =
+                    (Kind::Lemma(cube.clone(), 0), forbidden.clone(), *price);
+                self.claims.add(kind, forbidden, price, &self.setting.protocol);
+            }
+        }
+        Ok(())
     }
 
     /// Drops the lemmas that a new sample refutes.
@@ -121,12 +146,7 @@ impl Search<'_> {
         budget.enter(Phase::Reachability);
         let mut run = self.samples.run_to(sample)?;
         if !protocol.holds(&protocol.initial, &run.states[0], budget)? {
-            // A state that was tolerated has turned out to do harm.
-            let sizes = self.setting.sampled(self.prover.sizes());
-            self.samples = Samples::new(self.setting, &sizes, budget.spent(), budget)?;
-            self.vocabulary.forget_bits();
-            self.sampled = Some(budget.spent() * SAMPLING_SHARE / 200);
-            return Ok(true);
+            return self.take_back().map(|()| true);
         }
         // The trace stands even if a limit strikes meanwhile.
         let _ = budget
